@@ -104,9 +104,10 @@ class CampaignRun:
         if failures := self._failures:
             by_input = all(failure.is_input_error for failure in failures)
             hint = ", with --verify if the store may be damaged"
+            advice = f" Run again to finish{hint * any(at.traceback for at in failures)}."
             raise (UnreadableInputError if by_input else UnitsFailedError)(
                 f"{_listed(failures)}\nThe other units are kept, and the tables mark what is "
-                f"incomplete. Run again to finish{hint * any(at.traceback for at in failures)}.",
+                f"incomplete.{advice * (not all(at.is_final for at in failures))}",
                 self.store.url,
             )
 
@@ -154,7 +155,7 @@ class CampaignRun:
         checksums = {location: file.sha256 for location, file in inputs.items()}
         plan = self._plan = make_plan(self._asked, runs, checksums)
         self.tallies["read"].failures += [
-            Failure(site, str(at), True) for site, at in plan.errors.items()
+            Failure(site, str(at), True, True) for site, at in plan.errors.items()
         ]
         whole = len(plan.sources) == len(reads) and not plan.errors
         self._adopt(plan.jobs, whole)

@@ -23,7 +23,7 @@ from wecflow.stages.table_parts import read_table
 from wecflow.waves.bands import Bands
 from wecflow.waves.phases import record_keys
 from wecflow.waves.seas import SeaStates
-from wecflow.waves.shapes import STANDARD_BANDS, jonswap
+from wecflow.waves.shapes import jonswap
 
 
 class Results:
@@ -167,15 +167,16 @@ class Results:
         if "te" not in source or source["time"].dtype.kind != "M":
             raise InputError(f"{place} has no dated records with a period. Use wecflow.Simulator.")
         when = _valid_time(source["te"].isel(site=0), time)
-        record = source.sel(time=when)
+        record, simulator = source.sel(time=when), Simulator.of(campaign, device)
         if "spectrum" in record:
             bands = Bands(*(record[f"frequency{at}"].to_numpy() for at in ("_lower", "", "_upper")))
             density = record["spectrum"].to_numpy()
         else:
-            bands, gamma = STANDARD_BANDS, campaign.settings.sites[source.attrs["source"]].gamma
+            bands = simulator.solver.device.made_bands
+            gamma = campaign.settings.sites[source.attrs["source"]].gamma
             density = jonswap(bands, record["hm0"].to_numpy(), record["te"].to_numpy(), "te", gamma)
         keys = record_keys(campaign.settings.seed, place, np.array([when], dtype="datetime64[s]"))
-        return Simulator.of(campaign, device).sea_state(SeaStates(density, bands, keys))
+        return simulator.sea_state(SeaStates(density, bands, keys))
 
     def _series(
         self, kind: str, swept: Mapping[str, Any] | None, **wanted: str | None

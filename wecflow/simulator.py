@@ -12,13 +12,17 @@ from wecflow.campaign.devices import DeviceBuilder
 from wecflow.campaign.loading import Campaign, load_campaign
 from wecflow.campaign.solvers import SolverBuilder
 from wecflow.conventions import Floats
-from wecflow.errors import InputError
+from wecflow.devices.model import electrical
+from wecflow.errors import InputError, suggest
 from wecflow.solvers import frequency_tuning, series
 from wecflow.solvers.time_tuning import TimeSolver
 from wecflow.waves.bands import Bands
+from wecflow.waves.parameters import integrate
 from wecflow.waves.phases import record_keys
 from wecflow.waves.seas import SeaStates
-from wecflow.waves.shapes import STANDARD_BANDS, PeriodKind, jonswap
+from wecflow.waves.shapes import PeriodKind, jonswap
+
+_SETTINGS = ("time_domain", "density", "gravity")
 
 
 class Simulator:
@@ -27,12 +31,18 @@ class Simulator:
     ``device`` is a library device's name, or an entry as under a campaign's ``devices``.
     ``settings`` are the campaign keys ``time_domain``, ``density`` and ``gravity``.
 
+    ``power`` is the output as a campaign has it: scaled down to a mean of ``rated_power``, and
+    zero above ``survival_hm0``. The attribute ``delivered_power`` is its mean after availability
+    and transmission.
+
     >>> buoy = Simulator({"library": "heaving-buoy", "pto": {"damping": 2e5}})
     >>> round(float(buoy.regular(height=1.0, period=30.0)["stroke"].max()), 1)
     0.5
     """
 
     def __init__(self, device: str | Mapping[str, Any], **settings: Any) -> None:
+        if others := [key for key in settings if key not in _SETTINGS]:
+            raise InputError(f"'{others[0]}' does not act here. {suggest(others[0], _SETTINGS)}")
         entry = {"library": device} if isinstance(device, str) else device
         unused = {"name": "simulator", "sites": {"none": "none"}}
         self._adopt(load_campaign({**unused, **settings, "devices": {"device": entry}}), "device")
@@ -51,20 +61,20 @@ class Simulator:
         _require_positive(hm0=hm0, period=period, gamma=gamma)
         if kind not in ("te", "tp", "tz"):
             raise InputError(f"The period's kind is '{kind}'. Choose from: te, tp, tz.")
-        density = jonswap(STANDARD_BANDS, hm0, period, kind, gamma)[None]
-        return self.sea_state(
-            SeaStates(density, STANDARD_BANDS, record_keys(seed, "", np.arange(1)))
-        )
+        bands = self._device.model.made_bands
+        density = jonswap(bands, hm0, period, kind, gamma)[None]
+        return self.sea_state(SeaStates(density, bands, record_keys(seed, "", np.arange(1))))
 
     def sea_state(self, sea: SeaStates) -> xr.Dataset:
         """One repeat period of any one spectrum."""
         pto = self.solver.pto_settings(sea)[:, 0]
-        return self._with_output(series.irregular(self.solver.integrator, sea, pto))
+        return self._with_output(series.irregular(self.solver.integrator, sea, pto), sea)
 
     def regular(self, height: float, period: float, cycles: int = 10) -> xr.Dataset:
         """The settled motion in a regular wave, of this height from crest to trough.
 
-        A setting that is ``optimal`` is tuned as for a very narrow sea of the same energy.
+        A setting that is ``optimal`` is tuned as for a very narrow sea of the same energy, and
+        that sea's Hm0, which is √2 times the height, is held against ``survival_hm0``.
         """
         _require_positive(height=height, period=period, cycles=cycles)
         lowest, highest = self.solver.device.frequency_range
@@ -77,7 +87,7 @@ class Simulator:
         sea = SeaStates.numbered(np.array([height**2 / 8e-4]), band)
         pto = frequency_tuning.tune(self.solver.device, sea)[:, 0]
         return self._with_output(
-            series.regular(self.solver.integrator, height, period, pto, cycles)
+            series.regular(self.solver.integrator, height, period, pto, cycles), sea
         )
 
     def decay(self, displacement: float | Sequence[float], duration: float = 60.0) -> xr.Dataset:
@@ -105,10 +115,16 @@ class Simulator:
             raise InputError(f"'{device}' has no hydrodynamics, so it cannot be simulated.")
         self._device = DeviceBuilder(campaign).build(device, settings)
 
-    def _with_output(self, found: xr.Dataset) -> xr.Dataset:
-        output = self._device.output
-        power = output.efficiency * found["absorbed_power"].clip(max=output.absorbed_cap)
-        return found.assign(power=power.assign_attrs(units="W"))
+    def _with_output(self, found: xr.Dataset, sea: SeaStates | None = None) -> xr.Dataset:
+        output, absorbed = self._device.output, found["absorbed_power"].to_numpy()
+        capped, given_back = np.minimum(absorbed, output.absorbed_cap), np.minimum(absorbed, 0)
+        power = electrical(capped, given_back, output.efficiency)
+        hm0 = 4 * np.sqrt(integrate(sea.density, sea.bands)) if sea else np.zeros(1)
+        mean = float(output.limited(power.mean(), output.operating(hm0.astype(np.float32)))[0])
+        power = power * (mean / power.mean() if power.mean() else 1)
+        delivered = mean * output.availability * output.transmission
+        found = found.assign(power=("time", power, {"units": "W"}))
+        return found.assign_attrs(delivered_power=delivered)
 
 
 def _require_positive(**values: float) -> None:

@@ -63,12 +63,24 @@ def print_aep(aep: "pd.DataFrame") -> None:
         say(f"...and {len(aep) - len(shown):,} more rows in aep.csv.")
 
 
+def print_resource(resource: "pd.DataFrame") -> None:
+    """The answer of a campaign that has no energy to give."""
+    headers = {"hm0": "mean Hm0 m", "hm0_max": "highest m", "te": "Te s", "flux_kw_m": "flux kW/m"}
+    rows = resource.set_index("site").filter(list(headers)).dropna(how="all")
+    rows = rows.dropna(axis=1, how="all")
+    if len(rows):
+        cells = rows.head(_MOST_ROWS).map(lambda value: f"{value:,.2f}" if value == value else "-")
+        print_table(["site", *(headers[name] for name in rows)], cells.itertuples())
+    if len(rows) > _MOST_ROWS:
+        say(f"...and {len(rows) - _MOST_ROWS:,} more rows in resource.csv.")
+
+
 def print_notes(notes: Iterable["Note"], level: str) -> None:
     for note in notes:
         if note.level == level:
             about = ", ".join(name for name in (note.site, note.device) if isinstance(name, str))
             style = "yellow" if level == "warning" else ""
-            say(f"{level.capitalize()} ({about}): {note.message}", style)
+            say(f"{level.capitalize()}{f' ({about})' * bool(about)}: {note.message}", style)
 
 
 @contextmanager

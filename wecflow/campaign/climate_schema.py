@@ -30,7 +30,7 @@ class TrendSettings(_Resampled):
     least_coverage: Fraction = 0.5
     """A month with less of its time covered is missing."""
     false_discovery_rate: Fraction | None = None
-    """If set, `significant` holds this rate over each map, and not each cell's own confidence."""
+    """If set, `significant` must hold this rate over each map, as well as the confidence."""
 
 
 class PeriodSettings(Section):
@@ -51,8 +51,8 @@ class ExtremeSettings(_Resampled):
     """The threshold, as a quantile of Hm0."""
     separation_hours: Positive = 72.0
     """Exceedances further apart than this are separate storms."""
-    interval: Literal["studentised", "percentile"] = "studentised"
-    """The kind of bootstrap. `percentile` is the usual one, and is too low."""
+    interval: Literal["profile", "studentised", "percentile"] = "profile"
+    """The profile likelihood, or a bootstrap. `percentile` is the usual one, and is too low."""
     least_peaks: Count = Field(default=20, ge=5)
     """With fewer storms than this, no value is given."""
 

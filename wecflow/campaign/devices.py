@@ -16,15 +16,19 @@ from wecflow.campaign.device_schema import (
 from wecflow.campaign.loading import Campaign
 from wecflow.conventions import Floats
 from wecflow.devices.hydrodynamics import Hydrodynamics
-from wecflow.devices.model import Device, Drag, EndStop, Pto, Tuning
+from wecflow.devices.model import Device, Drag, EndStop, Pto, Tuning, pace_of
 from wecflow.energy.output import Output
 from wecflow.errors import InputError
 from wecflow.readers import files
 from wecflow.readers.bem import companion_files, read_hydrodynamics
+from wecflow.solvers.linearised import seen_from_pto
+from wecflow.waves.parameters import integrate
+from wecflow.waves.shapes import jonswap
 
-# A default end stop halts the device in about a third of a second, with little rebound.
+# A default end stop halts a full-size device in about a third of a second, with little rebound.
 _STOP_OMEGA = 10.0
 _STOP_DAMPING_RATIO = 0.5
+_LEAST_RATING = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +59,15 @@ def output_of(
         transmission=settings.transmission,
         width=settings.width,
     )
+
+
+def require_watts(rating: float | None, typical: float, evidence: str) -> None:
+    """A rating in kW would clip every sea state, and give a perfect capacity factor."""
+    if rating and rating < _LEAST_RATING * typical:
+        raise InputError(
+            f"this is {rating:g} W, but {evidence.format(f'{typical / 1e3:,.3g} kW')}. Is it in "
+            f"kW? Then write {rating:g}e3."
+        )
 
 
 class DeviceBuilder:
@@ -96,11 +109,20 @@ class DeviceBuilder:
         if drag and water.depth is None:
             assumptions.append("Drag is taken in deep water, as the coefficients give no depth.")
         with at("pto"):
-            pto = _pto(settings.pto, mass + water.added_mass[-1], assumptions)
+            inertia = mass + water.added_mass[-1]
+            pto = _pto(settings.pto, inertia, pace_of(water, mass), assumptions)
             model = Device(water, mass, stiffness, damping, pto, tuple(drag))
         with at():
             _require_stable(model)
         output = output_of(settings, settings.pto.efficiency, settings.pto.max_power)
+        for keys, rating in (
+            (("rated_power",), output.rated_power),
+            (("pto", "max_power"), output.max_power),
+        ):
+            with at(*keys):
+                if rating:
+                    typical = output.efficiency * _typical_power(model)
+                    require_watts(rating, typical, "the device gives about {} in a moderate sea")
         return BuiltDevice(
             name, settings, output, tuple(companion_files(location)), (*assumptions,), model
         )
@@ -184,7 +206,7 @@ def _drag(settings: DragSettings, water: Hydrodynamics) -> Drag:
     return Drag(pattern, constant, settings.x, settings.z, *flow)
 
 
-def _pto(settings: PtoSettings, inertia: Floats, assumptions: list[str]) -> Pto:
+def _pto(settings: PtoSettings, inertia: Floats, pace: float, assumptions: list[str]) -> Pto:
     size = len(inertia)
     pattern = np.array(settings.pattern or ([1.0] if size == 1 else []))
     if len(pattern) != size or not pattern.any():
@@ -195,7 +217,7 @@ def _pto(settings: PtoSettings, inertia: Floats, assumptions: list[str]) -> Pto:
     end_stop = None
     if settings.stroke and settings.end_stop:
         moved_mass = 1 / float(pattern @ np.linalg.solve(inertia, pattern))
-        stiffness = settings.end_stop.stiffness or _STOP_OMEGA**2 * moved_mass
+        stiffness = settings.end_stop.stiffness or (pace * _STOP_OMEGA) ** 2 * moved_mass
         damping = settings.end_stop.damping
         if damping is None:
             damping = 2 * _STOP_DAMPING_RATIO * float(np.sqrt(stiffness * moved_mass))
@@ -213,9 +235,28 @@ def _pto(settings: PtoSettings, inertia: Floats, assumptions: list[str]) -> Pto:
         stroke=settings.stroke or np.inf,
         end_stop=end_stop,
         friction=settings.friction,
-        slip_velocity=settings.slip_velocity,
+        slip_velocity=settings.paced(slip_velocity=pace).slip_velocity,
     )
-    return replace(pto, tuning=Tuning(**dict(settings.tuning))) if pto.is_tuned else pto
+    if not pto.is_tuned:
+        return pto
+    tuning = Tuning(**dict(settings.tuning.paced(hm0_bin=pace**2, te_bin=pace)))
+    if pto.is_reactive:
+        cap = (settings.max_power or np.inf) / settings.efficiency
+        tuning = replace(tuning, efficiency=settings.efficiency, absorbed_cap=cap)
+    return replace(pto, tuning=tuning)
+
+
+def _typical_power(device: Device) -> float:
+    """Roughly what a plain damper absorbs in a sea of 2 m and 8 s, at the device's scale."""
+    bands, pace = device.made_bands, device.pace
+    impedance, force = seen_from_pto(device, 2 * np.pi * bands.centre)
+    lowest, highest = device.frequency_range
+    density = jonswap(bands, 2 / pace**2, 8 / pace, "te", 1.0)
+    density = density * ((lowest <= bands.centre) & (bands.centre <= highest))
+    damping = device.pto.damping
+    if damping is None:
+        damping = float(np.abs(impedance[density.argmax()]))
+    return float(integrate(density, bands, damping * np.abs(force / (impedance + damping)) ** 2))
 
 
 def _require_stable(device: Device) -> None:

@@ -1,7 +1,7 @@
 """The schema of one entry under ``methods``: a way of describing the sea."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal, get_args
+from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import Field
 
@@ -42,6 +42,10 @@ class _Binned(Section):
     """Width of the Hm0 bins, which start at 0, m."""
     period_bin: Positive = Field(default=1.0, ge=0.05)
     """Width of the period bins, s."""
+
+    def for_device(self, pace: float) -> Self:
+        """With default bins that suit a device of this pace."""
+        return self.paced(hm0_bin=pace**2, period_bin=pace)
 
 
 class MatrixMethod(_Binned):

@@ -1,7 +1,7 @@
 """What every section of the campaign schema shares."""
 
 from collections import Counter
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, Self, TypeVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
@@ -57,3 +57,8 @@ class Section(BaseModel):
         allow_inf_nan=False,
         use_attribute_docstrings=True,
     )
+
+    def paced(self, **divisors: float) -> Self:
+        """With these keys, where they were left to their defaults, divided for a small device."""
+        unset = set(divisors) - self.model_fields_set
+        return self.model_copy(update={key: getattr(self, key) / divisors[key] for key in unset})

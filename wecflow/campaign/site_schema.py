@@ -127,6 +127,11 @@ class SiteSettings(Dated, LayoutSettings):
     """How far a point may be from its cell."""
     rescale: bool = True
     """Scale an occurrence table to 100%. With `false` the remainder counts as calm."""
+    gaps: Literal["auto", "ice", "missing"] = "auto"
+    """Time with no record: `ice` gives no power, and `missing` is left out of the means. `auto` is
+    ice for a grid's cell while its file has waves elsewhere, and missing otherwise."""
+    zeros: Literal["missing", "calm"] = "missing"
+    """Records with an Hm0 of zero: a fault that is left out, or a flat sea that gives no power."""
 
     latitude: Latitude | None = None
     """With `longitude`, the position of a lone site whose files give none."""
@@ -162,4 +167,5 @@ class SiteSettings(Dated, LayoutSettings):
         box = (self.box.south, self.box.north, self.box.west, self.box.east) if self.box else None
         points = {name: (at.latitude, at.longitude) for name, at in self.points.items()}
         selection = Selection(box, points, self.max_distance_km, *self.limits)
-        return ReadOptions(self.depth_m, density, gravity, self.file_layout, selection)
+        layout = self.file_layout
+        return ReadOptions(self.depth_m, density, gravity, layout, selection, self.gaps, self.zeros)

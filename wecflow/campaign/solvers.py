@@ -47,8 +47,9 @@ class SolverBuilder:
         model = device.model
         if name == "frequency":
             # Without what this solver ignores, a change to that repeats none of its work.
-            ranges = model.pto.tuning.damping_range, model.pto.tuning.stiffness_range
-            pto = replace(model.pto, end_stop=None, tuning=Tuning("frequency", *ranges))
+            kept = ("damping_range", "stiffness_range", "efficiency", "absorbed_cap")
+            tuning = Tuning(**{name: getattr(model.pto.tuning, name) for name in kept})
+            pto = replace(model.pto, end_stop=None, tuning=tuning)
             return FrequencySolver(replace(model, pto=pto))
         return TimeSolver(self.integrator(device, time))
 
@@ -61,4 +62,5 @@ class SolverBuilder:
             except InputError as error:
                 place = ("devices", device.name, "hydrodynamics")
                 raise self._campaign.document.error(place, error) from error
-        return TimeIntegrator(model, self._fits[key], TimeSettings(**dict(time)))
+        settings = TimeSettings(**dict(time.paced(max_step=model.pace)))
+        return TimeIntegrator(model, self._fits[key], settings)

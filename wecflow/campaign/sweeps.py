@@ -69,7 +69,27 @@ def _paths(key: str, campaign: Campaign) -> list[list[str]]:
     inner = rest.removeprefix(f"{name}.").split(".")
     if inner == ["library"]:
         raise InputError(f"'{key}' cannot be swept. List each library device under 'devices'.")
-    return [[section, one, *inner] for one in (known if name == "*" else [name])]
+    entries = {
+        one: getattr(campaign.settings, section)[one] for one in (known if name == "*" else [name])
+    }
+    having = [
+        one
+        for one in known
+        if inner[0] in type(getattr(campaign.settings, section)[one]).model_fields
+    ]
+    if having and (lacking := [one for one in entries if one not in having]):
+        raise InputError(
+            f"'{key}' reaches '{lacking[0]}', {_kind(entries[lacking[0]])}, which has no "
+            f"'{inner[0]}'. Name those that do, as in {section}.{having[0]}.{'.'.join(inner)}."
+        )
+    return [[section, one, *inner] for one in entries]
+
+
+def _kind(entry: Any) -> str:
+    if hasattr(entry, "kind"):
+        return f"a method of the kind {entry.kind}"
+    kinds = {"power_matrix": "a power matrix", "measured_power": "a record of power"}
+    return next((text for key, text in kinds.items() if hasattr(entry, key)), "a modelled device")
 
 
 def _named(section: str, paths: Iterable[list[str]]) -> tuple[str, ...]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from wecflow.campaign.device_schema import MatrixDeviceSettings, MeasuredDeviceSettings
-from wecflow.campaign.devices import DeviceEntry, output_of
+from wecflow.campaign.devices import DeviceEntry, output_of, require_watts
 from wecflow.campaign.loading import Campaign
 from wecflow.energy.matrix import Matrix
 from wecflow.errors import InputError, suggest
@@ -32,8 +32,13 @@ def matrix_device(campaign: Campaign, name: str, settings: MatrixDeviceSettings)
     except InputError as error:
         raise campaign.document.error(("devices", name, "power_matrix"), error) from error
     output, assumptions = output_of(settings, settings.efficiency), table.assumptions
+    highest = settings.efficiency * float(np.nanmax(table.values))
+    try:
+        require_watts(output.rated_power, highest, "its matrix reaches {}")
+    except InputError as error:
+        raise campaign.document.error(("devices", name, "rated_power"), error) from error
     if output.rated_power is None:
-        output = replace(output, rated_power=settings.efficiency * float(np.nanmax(table.values)))
+        output = replace(output, rated_power=highest)
         assumptions += (f"The rated power is the matrix's highest, {output.rating / 1e3:g} kW.",)
     matrix = Matrix((("hm0", table.hm0_edges), (table.period, table.period_edges)), table.values)
     return MatrixDevice(name, settings, output, (location,), assumptions, matrix)

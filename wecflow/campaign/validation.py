@@ -50,7 +50,11 @@ def _place_in(data: Any, detail: ErrorDetails) -> Place:
 def _sentence(detail: ErrorDetails, model: type[BaseModel], place: Place) -> str:
     given, kind = detail["input"], detail["type"]
     if kind == "extra_forbidden":
-        return f"unknown key. {suggest(place[-1], _keys_at(model, place[:-1]))}"
+        if place[-1] in (keys := _keys_at(model, place[:-1])):
+            label = next((at for at in detail["loc"] if str(at).startswith("by ")), None)
+            entry = f"a device given {label}" if label else "this kind of entry"
+            return f"{entry} takes no such key. Take it out."
+        return f"unknown key. {suggest(place[-1], keys)}"
     if kind == "missing":
         return "this is required. Add it."
     if kind == "value_error":

@@ -3,28 +3,39 @@
 import numpy as np
 import pandas as pd
 
-from wecflow.conventions import Floats, Times
-from wecflow.waves.timeline import ALL, calendar
+from wecflow.conventions import Booleans, Floats, Times
+from wecflow.waves.monthly import LEAST_MONTH_SECONDS
+from wecflow.waves.timeline import ALL, MONTH_SHARES, calendar
 
 _BRIDGED_SECONDS = 3 * 3600
 
 
 def access(
-    time: Times, duration: Floats, hm0: Floats, limit: float, window_hours: float
+    time: Times,
+    duration: Floats,
+    hm0: Floats,
+    limit: float,
+    window_hours: float,
+    resolution: float = 0.0,
 ) -> pd.DataFrame:
-    """A row for the whole year and for each month that has data.
+    """A row for the whole year and for each month that has data. Ice is an infinite Hm0.
 
     ``in_window`` is the share of time at which Hm0 stays below the limit for the whole window
-    ahead. Gaps up to three hours are bridged. A wait that runs into a longer one is unknown: it
-    is left out of the mean, which then errs low, and ``unknown_waits`` says how many were.
+    ahead, among the times whose window is all on record. Gaps up to three hours, or of one record,
+    are bridged. A wait that runs into a longer one is unknown: it is left out of the mean, which
+    then errs low, and ``unknown_waits`` says how many were.
     """
     valid = ~np.isnan(hm0)
     start, weight = time[valid].astype("datetime64[s]").astype(float), duration[valid]
-    calm, month = hm0[valid] < limit, calendar(time[valid])[1]
-    before_gap = np.diff(start, append=np.inf) - weight > _BRIDGED_SECONDS
+    calm, month = _below(hm0[valid], limit, resolution), calendar(time[valid])[1]
+    before_gap = np.diff(start, append=np.inf) - weight > np.maximum(_BRIDGED_SECONDS, weight)
     gap_begins = _next(start + weight, before_gap)
-    calm_ends = np.minimum(_next(start, ~calm), gap_begins)
-    in_window = calm & (calm_ends - start >= 3600 * window_hours)
+    # Whether a window is on record must not depend on its waves, or the share would be biased.
+    on_record = gap_begins - start >= 3600 * window_hours
+    stays_calm = _next(start, ~calm) - start >= 3600 * window_hours
+    in_window = on_record & stays_calm
+    # The one window that the record's end cuts short is too few to bias it.
+    on_record |= ~stays_calm & (gap_begins == gap_begins[-1:])
     window_begins = _next(start, in_window)
     known = window_begins < gap_begins
     wait = np.where(known, window_begins - start, 0) / 3600
@@ -32,23 +43,40 @@ def access(
     month_begins = np.flatnonzero(np.diff(month, prepend=-1))
 
     def totals(values: Floats | float) -> Floats:
-        by_month = np.bincount(
-            month[month_begins], np.add.reduceat(weight * values, month_begins), 12
-        )
-        return np.concatenate([[by_month.sum()], by_month])
+        return np.bincount(month[month_begins], np.add.reduceat(weight * values, month_begins), 12)
 
-    seconds, known_seconds = totals(1.0), totals(known)
+    seconds = totals(1.0)
+    is_uneven = not np.allclose(seconds, MONTH_SHARES * seconds.sum(), rtol=0.01)
+    can_balance = is_uneven and (seconds >= LEAST_MONTH_SECONDS).all()
+    balance = MONTH_SHARES / seconds if can_balance else np.ones(12)
+
+    def means(values: Floats, among: Floats | float = 1.0) -> Floats:
+        part, whole = totals(values), totals(among)
+        return np.append(part @ balance, part) / np.append(whole @ balance, whole)
+
     with np.errstate(invalid="ignore"):
         table = pd.DataFrame(
             {
                 "month": [ALL, *(f"{number:02}" for number in range(1, 13))],
-                "accessibility": totals(calm) / seconds,
-                "in_window": totals(in_window) / seconds,
-                "mean_wait_hours": totals(wait) / known_seconds,
-                "unknown_waits": 1 - known_seconds / seconds,
+                "accessibility": means(calm),
+                "in_window": means(in_window, on_record),
+                "mean_wait_hours": means(wait, known),
+                "unknown_waits": means(~known),
             }
         )
-    return table[seconds > 0]
+    return table[np.append(seconds.sum(), seconds) > 0]
+
+
+def _below(hm0: Floats, limit: float, resolution: float) -> Booleans:
+    """A height that was rounded to the limit itself is on the side that its neighbours suggest."""
+    ties = np.abs(hm0 - limit) < resolution / 4
+    if ties.any() and not ties.all():
+        others = np.minimum(hm0[~ties], 2 * limit)
+        between = np.interp(np.flatnonzero(ties), np.flatnonzero(~ties), others)
+        hm0 = hm0.astype(float)
+        # Half-way between two neighbours, every other one falls on each side.
+        hm0[ties] = between + resolution / 100 * (-1) ** np.arange(len(between))
+    return hm0 < limit
 
 
 def _next(values: Floats, where: Floats) -> Floats:

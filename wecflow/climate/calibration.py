@@ -33,13 +33,13 @@ class Transfer:
 
     @classmethod
     def fit(cls, source: Floats, reference: Floats, group: Integers, groups: int) -> "Transfer":
-        """From positive values ``[site, time]`` at the same times. A pair needs both."""
+        """From values ``[site, time]`` at the same times. A pair needs both, and neither calm."""
         quantiles = np.full((2, len(source), groups, len(PROBABILITIES)), np.nan, dtype=np.float32)
         pairs = np.zeros((len(source), groups), dtype=int)
         for index in range(groups):
             times = np.flatnonzero(group == index)
             both = np.array([source.take(times, axis=1), reference.take(times, axis=1)])
-            missing = np.isnan(both).any(axis=0)
+            missing = ~(both > 0).all(axis=0)
             both[:, missing] = np.inf
             both.sort(axis=-1)
             pairs[:, index] = count = len(times) - missing.sum(axis=1)
@@ -56,6 +56,7 @@ class Transfer:
         """Linear between the quantiles. Beyond them the last one's ratio holds.
 
         A storm larger than any in the fit is so scaled like the largest were, and not flattened.
+        A rounded value that fills several quantiles goes to the middle one.
         """
         return np.asarray(_mapped(np.ascontiguousarray(values), group, self.source, self.reference))
 
@@ -72,7 +73,13 @@ def _mapped(values: Floats, group: Integers, source: Floats, reference: Floats) 
             while step:
                 below += step * (source[site, at, below + step - 1] <= value)
                 step //= 2
-            if below == 0 or below == nodes:
+            if below and source[site, at, below - 1] == value:
+                first = below - 1
+                while first and source[site, at, first - 1] == value:
+                    first -= 1
+                lower, upper = (first + below - 1) // 2, (first + below) // 2
+                mapped[site, record] = (reference[site, at, lower] + reference[site, at, upper]) / 2
+            elif below == 0 or below == nodes:
                 end = max(below - 1, 0)
                 mapped[site, record] = value * (reference[site, at, end] / source[site, at, end])
             else:

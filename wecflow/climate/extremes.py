@@ -28,15 +28,23 @@ class Peaks:
 
 
 def peaks_over(
-    time: Times, duration: Floats, hm0: Floats, threshold: float, separation_hours: float
+    time: Times,
+    duration: Floats,
+    hm0: Floats,
+    threshold: float,
+    separation_hours: float,
+    ice_seconds: float = 0.0,
 ) -> Peaks:
-    """The highest record of each storm. Exceedances more than the separation apart are two."""
+    """The highest record of each storm. Exceedances more than the separation apart are two.
+
+    Time under ice is known to have had no storm, so it counts in their rate.
+    """
     above = np.flatnonzero(hm0 > threshold)
     starts = np.diff(time[above]) / np.timedelta64(1, "h") > separation_hours
     storm = np.concatenate([[0], np.cumsum(starts)])[: len(above)]
     order = np.lexsort((-hm0[above], storm))
     records = above[order[np.flatnonzero(np.diff(storm, prepend=-1))]]
-    years = float(duration @ ~np.isnan(hm0)) / 3600 / HOURS_PER_YEAR
+    years = (float(duration @ ~np.isnan(hm0)) + ice_seconds) / 3600 / HOURS_PER_YEAR
     return Peaks(threshold, records, hm0[records].astype(float) - threshold, years)
 
 

@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from wecflow.conventions import Floats, Integers, Times
+from wecflow.waves.timeline import usual_step
 
 Matching = Literal["auto", "nearest", "mean"]
 _DAY = 86400.0
@@ -55,10 +56,10 @@ def pair(first: Times, second: Times, matching: Matching = "auto") -> Pairing:
     ``auto`` takes steps of a day or more as means, as they nearly always are.
     """
     seconds = [at.astype("datetime64[s]").astype(float) for at in (first, second)]
-    steps = [float(np.median(np.diff(at))) if len(at) > 1 else 3600.0 for at in seconds]
-    is_swapped = steps[1] > steps[0]
+    usual = [usual_step(at) for at in (first, second)]
+    is_swapped = usual[1] > usual[0]
     coarse, fine = seconds[::-1] if is_swapped else seconds
-    short, long = sorted(steps)
+    short, long = sorted(usual)
     is_averaged = long > 1.5 * short and (
         matching == "mean" or (matching == "auto" and long >= _DAY)
     )

@@ -1,6 +1,6 @@
 """Summary statistics of the wave resource."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -20,26 +20,26 @@ def quantiles(values: Floats, duration: Floats, probabilities: Sequence[float]) 
     return np.quantile(values, probabilities, weights=duration, method="inverted_cdf").astype(float)
 
 
-def means(heights: MonthlySums, fluxes: MonthlySums | None, axes: tuple[int, ...]) -> pd.DataFrame:
+def means(sums: Mapping[str, MonthlySums], axes: tuple[int, ...]) -> pd.DataFrame:
     """Means over the years (axis 1), the months (axis 2) or both, a row for each of the rest.
 
-    ``heights`` sums ``hm0`` and ``hm0_squared``, and ``fluxes`` sums ``flux`` and ``te``.
+    ``sums`` has those of ``hm0``, with ``hm0_squared``, and of any of ``te`` and ``flux``.
     """
 
-    def mean(sums: MonthlySums | None, name: str) -> Floats:
-        if sums is None:
+    def mean(of: str, name: str | None = None) -> Floats:
+        if of not in sums:
             return np.nan * seconds
-        return (sums[name].sum(axis=axes) / sums["seconds"].sum(axis=axes)).ravel()
+        return (sums[of][name or of].sum(axis=axes) / sums[of]["seconds"].sum(axis=axes)).ravel()
 
-    seconds = heights["seconds"].sum(axis=axes).ravel()
+    seconds = sums["hm0"]["seconds"].sum(axis=axes).ravel()
     with np.errstate(invalid="ignore"):
-        hm0 = mean(heights, "hm0")
+        hm0 = mean("hm0")
         columns = {
             "hours": seconds / 3600,
             "hm0": hm0,
-            "cov": np.sqrt(np.maximum(mean(heights, "hm0_squared") - hm0**2, 0)) / hm0,
-            "te": mean(fluxes, "te"),
-            "flux_kw_m": mean(fluxes, "flux") / 1e3,
+            "cov": np.sqrt(np.maximum(mean("hm0", "hm0_squared") - hm0**2, 0)) / hm0,
+            "te": mean("te"),
+            "flux_kw_m": mean("flux") / 1e3,
         }
-    sites = len(heights["seconds"])
+    sites = len(sums["hm0"]["seconds"])
     return pd.DataFrame(columns, np.repeat(np.arange(sites), len(seconds) // sites))

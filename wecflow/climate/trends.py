@@ -39,6 +39,7 @@ def seasonal_trends(
         known = ~np.isnan(values)
         normal = np.nansum(values, axis=0) / np.maximum(known.sum(axis=0), 1)
         anomaly, present = (values - normal).ravel(), known.ravel()
+        middle = (known * year.reshape(-1, 12)).sum(axis=0) / np.maximum(known.sum(axis=0), 1) / 10
         in_record = np.maximum.accumulate(present) & np.maximum.accumulate(present[::-1])[::-1]
         for season in seasons:
             months = SEASON_MONTHS[season]
@@ -54,8 +55,11 @@ def seasonal_trends(
                 if months.all() and len(blocks) >= _LEAST_YEARS_TO_PAIR:
                     block //= 2
                 counts = block_counts(int(block.max()) + 1, resamples, seed)
-                slopes = resampled_slopes(decades[used], anomaly[used], block, counts)
-                row |= _summary(slopes[0], slopes[1:], counts.shape[1], confidence)
+                x, offset = decades[used], middle[month[used]]
+                y, widening = _on_one_base(x, anomaly[used], month[used], offset)
+                slopes = resampled_slopes(x, y, block, counts)
+                resampled = slopes[0] + widening * (slopes[1:] - slopes[0])
+                row |= _summary(slopes[0], resampled, counts.shape[1], confidence)
                 row["mean"] = values.ravel()[used].mean()
             rows.append(row)
             sites.append(site)
@@ -72,6 +76,26 @@ def seasonal_trends(
     ]
     table = pd.DataFrame(rows, sites, columns)
     return table.assign(significant=table["significant"].eq(True))
+
+
+def _on_one_base(
+    x: Floats, anomaly: Floats, month: Integers, middle: Floats
+) -> tuple[Floats, float]:
+    """Anomalies from normals of one and the same time, and how much less sure their slope is.
+
+    A month that is missing in the early years has a later normal, which holds part of the trend
+    and would flatten it. That part is put back at the slope found within each month (Hirsch,
+    Slack and Smith 1982), and so adds no information of its own.
+    """
+    if np.ptp(middle) < 1e-9:
+        return anomaly, 1.0
+    within = []
+    for its in (np.flatnonzero(month == at) for at in np.unique(month)):
+        first, second = (its[index] for index in np.triu_indices(len(its), 1))
+        within.append((anomaly[second] - anomaly[first]) / (x[second] - x[first]))
+    shifted = anomaly + np.median(np.concatenate(within)) * middle
+    years = x - month / 120
+    return shifted, float(years.std() / (years - middle).std())
 
 
 @lru_cache(maxsize=32)

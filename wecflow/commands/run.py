@@ -11,7 +11,7 @@ from wecflow.readers.files import redacted
 from wecflow.results import Results
 from wecflow.stages.notes import Note
 from wecflow.stages.publish import REPORT
-from wecflow.terminal import print_aep, print_notes, say
+from wecflow.terminal import print_aep, print_notes, print_resource, say
 
 
 def run(file: str, assignments: Sequence[str], **options: Any) -> None:
@@ -33,6 +33,8 @@ def _print_summary(results: Results) -> None:
     is_partial = results.last_run["only"] and not results.complete
     if not is_partial:
         print_aep(results.aep)
+        if results.aep["aep_mwh"].isna().all():
+            print_resource(results.table("resource"))
     notes = [Note(*row) for row in results.notes.itertuples(index=False)]
     print_notes(notes, "warning")
     stages = results.last_run["stages"].values()

@@ -73,7 +73,7 @@ def _waves(locations: Sequence[str], options: ReadOptions) -> dict[str, Any]:
     if not indexes:
         names = ", ".join(map(files.redacted, locations))
         raise InputError(f"{names}: there is no record, or none in the period asked for.")
-    line = merge(indexes, options.selection)
+    line = merge(indexes, options)
     depth = "deep water" if np.isinf(options.depth) else f"a depth of {options.depth:g} m"
     means = _means(line, sums)
     dated = line.shares is None

@@ -1,6 +1,7 @@
 """A device as the solvers see it: everything that acts on its motion, in SI units."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -8,7 +9,38 @@ from scipy.interpolate import make_interp_spline
 
 from wecflow.conventions import Complexes, Floats
 from wecflow.devices.hydrodynamics import Hydrodynamics
+from wecflow.waves.bands import Bands
 from wecflow.waves.dispersion import water_velocity
+from wecflow.waves.shapes import standard_bands
+
+# The sizes of the library's smallest buoy and flap, m: the smallest that the defaults suit.
+_USUAL_SIZE = {True: 7.6, False: 6.1}
+_LEAST_PACE = 1.25
+
+
+def electrical(capped: Floats, given_back: Floats | float, efficiency: float) -> Floats:
+    """Output from absorbed power under its cap, and from the part of it that is negative.
+
+    Losses act both ways: a PTO that drives the device draws more than it gives the water.
+
+    >>> electrical(np.array([100.0, -100.0]), np.array([0.0, -100.0]), 0.8).round(6).tolist()
+    [80.0, -125.0]
+    """
+    return efficiency * capped + (1 / efficiency - efficiency) * given_back
+
+
+def pace_of(water: Hydrodynamics, mass: Floats) -> float:
+    """How many times faster than a full-size device this one moves, by Froude's law.
+
+    Every default that is a time or a frequency follows it, so a tank model behaves as its original.
+    """
+    inertia = np.diag(mass) + np.abs(np.median(water.added_mass, axis=0).diagonal())
+    scale = max(
+        (own / water.density) ** (1 / 3 if mode.is_translation else 1 / 5)
+        / _USUAL_SIZE[mode.is_translation]
+        for mode, own in zip(water.modes, inertia, strict=True)
+    )
+    return float(scale**-0.5) if scale**-0.5 > _LEAST_PACE else 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +76,9 @@ class Tuning:
     candidates: int = 16
     hm0_bin: float = 0.5
     te_bin: float = 1.0
+    efficiency: float = 1.0
+    absorbed_cap: float = np.inf
+    """These two change the best setting only for a PTO with a spring, and are set only then."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +98,11 @@ class Pto:
     @property
     def is_tuned(self) -> bool:
         return self.damping is None or self.stiffness is None
+
+    @property
+    def is_reactive(self) -> bool:
+        """Whether it may give power back to the water."""
+        return self.stiffness != 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,6 +126,15 @@ class Device:
         """Whether its stroke is an angle, and its force a moment."""
         modes = zip(self.hydrodynamics.modes, self.pto.pattern, strict=True)
         return not any(mode.is_translation for mode, weight in modes if weight)
+
+    @cached_property
+    def pace(self) -> float:
+        return pace_of(self.hydrodynamics, self.mass)
+
+    @property
+    def made_bands(self) -> Bands:
+        """The bands of the spectra that are made for it, which reach its shortest waves."""
+        return standard_bands(self.pace)
 
     @property
     def frequency_range(self) -> tuple[float, float]:

@@ -4,6 +4,7 @@ import numpy as np
 from scipy.ndimage import median_filter
 
 from wecflow.conventions import Floats
+from wecflow.devices.hydrodynamics import MOTIONS
 from wecflow.devices.model import Device
 from wecflow.waves.bands import Bands, overlap
 from wecflow.waves.parameters import integrate
@@ -42,11 +43,12 @@ def screen(device: Device) -> tuple[list[str], list[str]]:
             "frequencies, or a resonance with too few points. Compute again with a lid, or with "
             "more frequencies there."
         )
-    if (tail := _kernel_tail(omega, own)) > _KERNEL_TAIL:
+    if (tail := _kernel_tail(omega / device.pace, own)) > _KERNEL_TAIL:
         findings.append(
-            f"The radiation kernel keeps {tail:.0%} of its peak after {_KERNEL_SECONDS / 2:.0f} s. "
-            "Undamped trapped water, or a damping cut off before it decays, does that. Compute "
-            "to a higher frequency, and damp any gap or moonpool."
+            f"The radiation kernel keeps {tail:.0%} of its peak after "
+            f"{_KERNEL_SECONDS / 2 / device.pace:.2g} s. Undamped trapped water, or a damping "
+            "cut off before it decays, does that. Compute to a higher frequency, and damp any "
+            "gap or moonpool."
         )
     return slight, findings
 
@@ -57,6 +59,24 @@ def flux_outside(density: Floats, bands: Bands, frequency_range: tuple[float, fl
     total = integrate(density, bands, 1 / bands.centre)
     outside = integrate(density, bands, (1 - covered) / bands.centre)
     return np.divide(outside, total, out=np.zeros_like(total), where=total > 0)
+
+
+def linear_range(device: Device, hm0: Floats) -> Floats:
+    """The significant amplitude ``[sea, mode]`` beyond which linear theory fails.
+
+    A body may outrun the water by its size or, in heave, by its draught, before it leaves the
+    water or its place in the wave. A rotation may reach 30°.
+    """
+    water, limits = device.hydrodynamics, []
+    for mode, mass, stiffness in zip(
+        water.modes, np.diag(device.mass), np.diag(device.stiffness), strict=True
+    ):
+        size = np.cbrt(mass / water.density)
+        if mode.motion == "heave" and stiffness > 0:
+            size = min(size, mass * water.gravity / stiffness)
+        rotation = np.full(len(hm0), np.radians(30) if mode.motion in MOTIONS else np.inf)
+        limits.append(hm0 / 2 + size if mode.is_translation else rotation)
+    return np.column_stack(limits)
 
 
 def _spikes(damping: Floats, smooth: Floats) -> Floats:

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
+from scipy.special import stdtrit
 
 from wecflow.conventions import HOURS_PER_YEAR, Booleans, Floats
 from wecflow.energy.output import Output
@@ -13,8 +13,6 @@ from wecflow.waves.monthly import MonthlySums
 from wecflow.waves.timeline import MONTH_SHARES, SEASON_MONTHS
 
 LEAST_YEARS = 3
-# A month with less than this much data in all its years cannot stand for that month.
-_LEAST_MONTH_SECONDS = 3 * 86400
 _ADEQUATE_YEAR = 0.75
 _ADEQUATE_MONTH = 0.25
 
@@ -27,34 +25,42 @@ def annual_energy(mean_power: Floats, output: Output) -> Floats:
 def aep_table(sums: MonthlySums, output: Output) -> pd.DataFrame:
     """One row per site. The balanced AEP gives each calendar month its share of the year.
 
-    P50 and P90 are the energies that one year exceeds with these chances, from a normal
-    distribution fitted to the adequately covered years.
+    P50 is the balanced AEP. P90 is the energy that a further year exceeds nine times in ten, from
+    the spread of the well-covered years, allowing for how few they are.
     """
-    table = _means(sums, np.ones((len(sums.years), 12)), sums.end - sums.start, output)
+    table = _means(sums, sums.everything, sums.end - sums.start, output)
     aep = annual_energy(table["mean_power_kw"].to_numpy() * 1e3, output)
+    balanced = annual_energy(sums.balanced("power", sums.everything)[:, 0], output)
+    at_rating = output.rating * HOURS_PER_YEAR / 1e6
     table.insert(3, "aep_mwh", aep)
-    table.insert(4, "capacity_factor", aep * 1e6 / (output.rating * HOURS_PER_YEAR))
-
-    seconds = sums["seconds"].sum(axis=1)
-    covered = seconds >= _LEAST_MONTH_SECONDS
-    monthly_power = sums["power"].sum(axis=1) / np.where(covered, seconds, np.nan)
-    table["aep_balanced_mwh"] = annual_energy((monthly_power * MONTH_SHARES).sum(axis=1), output)
-    table["months"] = covered.sum(axis=1)
+    table.insert(4, "capacity_factor", aep / at_rating)
+    table["aep_balanced_mwh"] = balanced
+    table["capacity_factor_balanced"] = balanced / at_rating
+    table["months"] = sums.months(sums.everything)[:, 0]
 
     yearly = yearly_energy(sums, output)
     table["years"] = years = np.isfinite(yearly).sum(axis=1)
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
-        middle, spread = np.nanmean(yearly, axis=1), np.nanstd(yearly, axis=1, ddof=1)
-    table["p50_mwh"] = np.where(years >= LEAST_YEARS, middle, np.nan)
-    table["p90_mwh"] = np.maximum(table["p50_mwh"] - ndtri(0.9) * spread, 0)
+        spread = np.nan_to_num(np.nanstd(yearly, axis=1, ddof=1) / np.nanmean(yearly, axis=1))
+        reach = stdtrit(years - 1, 0.9) * np.sqrt(1 + 1 / years)
+    table["p50_mwh"] = np.where(years >= LEAST_YEARS, balanced, np.nan)
+    table["p90_mwh"] = table["p50_mwh"] * np.maximum(1 - reach * spread, 0)
     return table
+
+
+def long_term(aep: pd.DataFrame, column: str = "aep_mwh") -> pd.Series:
+    """The AEP or the capacity factor to decide on: the balanced one, where there is one."""
+    name = {"aep_mwh": "aep_balanced_mwh", "capacity_factor": "capacity_factor_balanced"}[column]
+    plain = aep[column].astype(float)
+    return aep[name].astype(float).fillna(plain) if name in aep else plain
 
 
 def yearly_energy(sums: MonthlySums, output: Output) -> Floats:
     """Month-balanced MWh ``[site, year]``, NaN unless the year and each month are well covered."""
-    power = (sums.monthly_means("power", _ADEQUATE_MONTH) * MONTH_SHARES).sum(axis=2)
+    each_year = np.repeat(np.eye(len(sums.years), dtype=bool)[:, :, None], 12, axis=2)
     adequate = (sums.coverage * MONTH_SHARES).sum(axis=2) >= _ADEQUATE_YEAR
-    return annual_energy(np.where(adequate, power, np.nan), output)
+    adequate &= (sums.coverage >= _ADEQUATE_MONTH).all(axis=2)
+    return annual_energy(np.where(adequate, sums.balanced("power", each_year), np.nan), output)
 
 
 def years_table(sums: MonthlySums, output: Output) -> pd.DataFrame:
@@ -84,40 +90,56 @@ def _by_year(sums: MonthlySums, **columns: Floats) -> pd.DataFrame:
 
 
 def cwr_table(
-    sums: MonthlySums, output: Output, periods: Mapping[str, Booleans], also: Sequence[str] = ()
+    sums: MonthlySums,
+    output: Output,
+    periods: Mapping[str, Booleans],
+    also: Sequence[str] = (),
+    balanced: bool = False,
 ) -> pd.DataFrame:
     """One row per site (the index), period and season that has data. A period is a set of years.
 
     A year's DJF is its own January, February and December, so its seasons add up to it.
-    ``also`` names further series to give the mean of.
+    ``also`` names further series to give the mean of. ``balanced`` gives each month its share
+    where all have data, and adds how many do.
     """
     labels = [(period, season) for period in periods for season in SEASON_MONTHS]
     cells = np.array([np.outer(periods[period], SEASON_MONTHS[at]) for period, at in labels])
-    table = _means(sums, cells, np.einsum("gym,ym->g", cells, sums.calendar_seconds), output, also)
+    span = np.einsum("gym,ym->g", cells, sums.calendar_seconds)
+    table = _means(sums, cells, span, output, also, balanced)
+    if balanced:
+        table["months"] = sums.months(cells).ravel()
     sites = len(sums["records"])
     table.index = np.repeat(np.arange(sites), len(labels))
     table.insert(0, "period", [period for period, _ in labels] * sites)
     table.insert(1, "season", [season for _, season in labels] * sites)
-    return table[table["records"] > 0]
+    return table[table["coverage"] > 0]
 
 
 def _means(
-    sums: MonthlySums, cells: Floats, span: Floats | float, output: Output, also: Sequence[str] = ()
+    sums: MonthlySums,
+    cells: Booleans,
+    span: Floats | float,
+    output: Output,
+    also: Sequence[str] = (),
+    balanced: bool = False,
 ) -> pd.DataFrame:
     """Rows by site, then by group of the ``cells[group, year, month]``."""
-    groups = cells.reshape(-1, len(sums.years), 12).astype(float)
-    records, seconds, energy, incident = (
-        np.einsum("sym,gym->sg", sums[name], groups)
-        for name in ("records", "seconds", "power", "flux")
-    )
+    seconds = sums.over("seconds", cells)
+
+    def mean(name: str) -> Floats:
+        plain = sums.over(name, cells) / seconds
+        even = sums.balanced(name, cells) if balanced else plain
+        return np.where(np.isnan(even), plain, even)
+
     with np.errstate(invalid="ignore", divide="ignore"):
+        power, flux = mean("power"), mean("flux")
         columns = {
-            "records": records.astype(int),
+            "records": sums.over("records", cells).astype(int),
             "coverage": np.minimum(seconds / span, 1),
-            "mean_power_kw": energy / seconds / 1e3,
-            "cwr": energy / incident / (output.width or np.nan),
-            "capture_width_m": energy / incident,
-            "mean_flux_kw_m": incident / seconds / 1e3,
+            "mean_power_kw": power / 1e3,
+            "cwr": power / flux / (output.width or np.nan),
+            "capture_width_m": power / flux,
+            "mean_flux_kw_m": flux / 1e3,
+            **{name: mean(name) for name in also},
         }
-        columns |= {name: np.einsum("sym,gym->sg", sums[name], groups) / seconds for name in also}
     return pd.DataFrame({name: values.ravel() for name, values in columns.items()})

@@ -1,16 +1,14 @@
 """Performance matrices from a record of power, after IEC TS 62600-100 and -102."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
 from wecflow.conventions import Floats, Integers
 from wecflow.energy.matrix import Matrix
-from wecflow.waves.binning import edges_from_zero
-
-STATISTICS = ("mean", "min", "max", "std")
+from wecflow.waves.binning import Widths, edges_from_zero
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +20,8 @@ class PowerRecord:
     power: Floats
     duration: Floats
     year: Integers
+    widths: Widths = field(default_factory=dict)
+    """Those of the intervals that the parameters stand for."""
 
 
 def binned(record: PowerRecord, widths: Mapping[str, float]) -> tuple[Matrix, pd.DataFrame]:
@@ -30,50 +30,61 @@ def binned(record: PowerRecord, widths: Mapping[str, float]) -> tuple[Matrix, pd
     The standard deviation is the sample's, as the specification defines it.
     """
     grid = empty_grid(record, widths)
-    cells, capture_width = _capture_widths(record, grid)
-    used = cells >= 0
-    samples = pd.DataFrame(
-        {"capture_width": capture_width[used], "power": record.power[used] / 1e3}
-    )
-    by_cell = samples.groupby(cells[used])
-    statistics = by_cell.agg(list(STATISTICS)).reindex(range(grid.values.size))
-    matrix = grid.with_values(statistics["capture_width", "mean"].to_numpy())
-    columns = {"count": np.bincount(cells[used], minlength=grid.values.size)}
-    for quantity, unit in (("capture_width", "m"), ("power", "kw")):
-        for name in STATISTICS:
-            label = f"{quantity}_{unit}" if name == "mean" else f"{quantity}_{name}_{unit}"
-            columns[label] = statistics[quantity, name].to_numpy()
+    records, cells, shares, capture_width = _capture_widths(record, grid)
+    count = np.bincount(cells, shares, grid.values.size)
+    columns = {"count": np.where(count > 0, np.maximum(np.round(count), 1), 0).astype(int)}
+    for quantity, unit, samples in (
+        ("capture_width", "m", capture_width),
+        ("power", "kw", record.power[records].astype(float) / 1e3),
+    ):
+        with np.errstate(invalid="ignore", divide="ignore"):
+            mean = np.bincount(cells, shares * samples, len(count)) / count
+            squares = np.bincount(cells, shares * (samples - mean[cells]) ** 2, len(count))
+        ends = pd.Series(samples).groupby(cells).agg(["min", "max"]).reindex(range(len(count)))
+        columns[f"{quantity}_{unit}"] = mean
+        columns |= {f"{quantity}_{name}_{unit}": ends[name].to_numpy() for name in ends}
+        columns[f"{quantity}_std_{unit}"] = np.sqrt(
+            squares / np.where(count > 1, count - 1, np.nan)
+        )
+    matrix = grid.with_values(columns["capture_width_m"])
     return matrix, matrix.to_frame(**columns)
 
 
 def empty_grid(record: PowerRecord, widths: Mapping[str, float]) -> Matrix:
+    tops = {name: record.sea[name] + record.widths.get(name, 0) / 2 for name in widths}
     edges = tuple(
-        (name, edges_from_zero(width, float(np.nanmax(record.sea[name], initial=0))))
+        (name, edges_from_zero(width, float(np.nanmax(tops[name], initial=0))))
         for name, width in widths.items()
     )
     return Matrix(edges, np.full([len(at) - 1 for _, at in edges], np.nan))
 
 
 def by_record_length(
-    origin: PowerRecord, target: PowerRecord, widths: Mapping[str, float], interpolate: bool
+    origin: PowerRecord,
+    target: PowerRecord,
+    widths: Mapping[str, float],
+    interpolate: bool,
+    delivered: Callable[[Floats, Floats], tuple[Floats, Floats]] = lambda *both: both,
 ) -> pd.DataFrame:
     """The target's mean power from a matrix of the origin's first 1, 2, 3... years (Hiles).
 
     ``error_pct`` counts empty bins as no power. ``error_filled_pct`` leaves their records out of
     both sides, as Hiles does. Errors are NaN where the target has no power of its own.
+    ``delivered`` puts the power and the share in empty bins under the device's limits.
     """
     grid = empty_grid(origin, widths)
-    cells, capture_width = _capture_widths(origin, grid)
-    years, flux = np.unique(origin.year[cells >= 0]), target.sea["flux"]
+    records, cells, shares, capture_width = _capture_widths(origin, grid)
+    years, flux = np.unique(origin.year[records]), target.sea["flux"]
     counts, sums = np.zeros((2, grid.values.size))
     rows = []
     with np.errstate(invalid="ignore", divide="ignore"):
         for length, year in enumerate(years, start=1):
-            added = (cells >= 0) & (origin.year == year)
-            counts += np.bincount(cells[added], minlength=len(counts))
-            sums += np.bincount(cells[added], capture_width[added], len(counts))
-            width, empty = grid.with_values(sums / counts).read(target.sea, interpolate)
-            power = width * flux
+            added = origin.year[records] == year
+            counts += np.bincount(cells[added], shares[added], len(counts))
+            sums += np.bincount(cells[added], (shares * capture_width)[added], len(counts))
+            matrix = grid.with_values(sums / counts)
+            width, empty = matrix.read(target.sea, interpolate, target.widths)
+            power, empty = delivered(width * flux, empty)
             weight = target.duration * ~np.isnan(power)
             compared = weight * ~np.isnan(target.power)
             rows.append(
@@ -91,10 +102,13 @@ def by_record_length(
     return pd.DataFrame(rows)
 
 
-def _capture_widths(record: PowerRecord, grid: Matrix) -> tuple[Integers, Floats]:
+def _capture_widths(record: PowerRecord, grid: Matrix) -> tuple[Integers, Integers, Floats, Floats]:
+    """The record, the cell, the share and the capture width of each piece that has one."""
+    records, cells, shares = grid.placed(record.sea, record.widths).pieces()
     with np.errstate(invalid="ignore", divide="ignore"):
-        capture_width = record.power.astype(float) / record.sea["flux"]
-    return np.where(np.isfinite(capture_width), grid.cells(record.sea), -1), capture_width
+        capture_width = (record.power.astype(float) / record.sea["flux"])[records]
+    known = np.isfinite(capture_width)
+    return records[known], cells[known], shares[known], capture_width[known]
 
 
 def _error_pct(power: Floats, reference: Floats, weight: Floats) -> float:

@@ -7,8 +7,8 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from wecflow.conventions import Floats, Integers
-from wecflow.waves.binning import cell_index, centres
+from wecflow.conventions import Floats
+from wecflow.waves.binning import Placement, Widths, centres
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,11 +31,13 @@ class Matrix:
     def with_values(self, values: Floats) -> "Matrix":
         return Matrix(self.edges, values.reshape([len(edges) - 1 for _, edges in self.edges]))
 
-    def cells(self, sea: Mapping[str, Floats]) -> Integers:
-        return cell_index([sea[name] for name in self.axes], [edges for _, edges in self.edges])
+    def placed(self, sea: Mapping[str, Floats], widths: Widths | None = None) -> Placement:
+        return Placement.of(sea, self.edges, widths or {})
 
-    def read(self, sea: Mapping[str, Floats], interpolate: bool = False) -> tuple[Floats, Floats]:
-        """Each record's value, and 1 where its bin is empty or outside, which makes the value 0.
+    def read(
+        self, sea: Mapping[str, Floats], interpolate: bool = False, widths: Widths | None = None
+    ) -> tuple[Floats, Floats]:
+        """Each record's value, and its share in bins that are empty or outside, which give 0.
 
         Both are NaN for a record that lacks a parameter. Interpolation is linear between bin
         centres, and falls back to the bin's own value where a neighbour is missing.
@@ -44,10 +46,8 @@ class Matrix:
         >>> [at.tolist() for at in matrix.read({"hm0": np.array([0.2, 1.25, 2, np.nan])}, True)]
         [[10.0, 25.0, 0.0, nan], [0.0, 0.0, 1.0, nan]]
         """
-        cells, flat = self.cells(sea), self.values.ravel()
-        # The indices MISSING and OUTSIDE count back into these two extra entries.
-        values = np.append(np.nan_to_num(flat), [np.nan, 0]).astype(np.float32).take(cells)
-        empty = np.append(np.isnan(flat), [np.nan, 1]).astype(np.float32).take(cells)
+        placed, flat = self.placed(sea, widths), self.values.ravel()
+        values, empty = placed.read(np.nan_to_num(flat), 0), placed.read(np.isnan(flat), 1)
         if interpolate:
             between = self._interpolated(sea)
             values = np.where(np.isnan(between) | (empty > 0), values, between)

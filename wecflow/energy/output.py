@@ -5,11 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from wecflow.conventions import Floats
+from wecflow.devices.model import electrical
+from wecflow.waves.binning import share_up_to
 
 
 @dataclass(frozen=True)
 class Output:
-    """Settings that do not act on the motion, so changing one repeats no simulation."""
+    """Settings that do not act on the motion, unless a spring is tuned with them in view."""
 
     efficiency: float = 1.0
     max_power: float | None = None
@@ -29,11 +31,32 @@ class Output:
         """The base of the capacity factor, NaN if the device has none."""
         return self.rated_power or self.max_power or np.nan
 
-    def operating(self, hm0: Floats) -> Floats:
-        """1 in sea states where the device works, and 0 where it shelters."""
-        return (~(hm0 > np.float32(self.survival_hm0 or np.inf))).astype(np.float32)
+    @property
+    def ceiling(self) -> float:
+        """The most that a sea state's mean output can be."""
+        return min(self.rated_power or np.inf, self.max_power or np.inf)
+
+    def operating(self, hm0: Floats, width: Floats | float = 0.0) -> Floats:
+        """The share of each record in which the device works, and does not shelter."""
+        return share_up_to(self.survival_hm0 or np.inf, hm0, width)
+
+    def limited(self, output: Floats, operating: Floats | float = 1.0) -> Floats:
+        """Mean output per sea state under the rating, in the share of it that the device works."""
+        return np.minimum(output, self.ceiling) * operating
 
     def delivered(self, capped_power: Floats, hm0: Floats) -> Floats:
-        """Mean output per sea state, from the mean power absorbed under `absorbed_cap`."""
-        output = np.minimum(self.efficiency * capped_power, self.rated_power or np.inf)
-        return output * self.operating(hm0)
+        """The same, from the mean power that a plain damper absorbs under `absorbed_cap`."""
+        return self.limited(self.efficiency * capped_power, self.operating(hm0))
+
+
+@dataclass(frozen=True)
+class Conversion:
+    """Which of a solver's powers ``[..., cap]`` make one output."""
+
+    efficiency: float
+    cap: int
+    given_back: int | None = None
+
+    def __call__(self, power: Floats) -> Floats:
+        negative = 0.0 if self.given_back is None else power[..., self.given_back]
+        return electrical(power[..., self.cap], negative, self.efficiency)

@@ -46,7 +46,7 @@ class Estimate:
     half_width: float
     runs: int
     factors: Floats
-    """Per stratum, what scales the cheap series so that its mean is the estimate."""
+    """Per stratum, what scales the cheap series, under its ceiling, so that its mean is `mean`."""
 
 
 def estimate_mean(
@@ -56,10 +56,12 @@ def estimate_mean(
     strata: Strata,
     precision: float,
     confidence: float = 0.95,
+    ceiling: Floats | float = np.inf,
 ) -> Estimate:
     """Grow the sample until the interval's half-width is at most ``precision`` of the mean.
 
     ``costly`` gives the values of the records it is asked for, each of which is asked for once.
+    ``ceiling`` is the most that each record can give.
     """
     weight = weight / weight.sum()
     totals = np.array([weight[group] @ cheap[group] for group in strata.members])
@@ -81,8 +83,21 @@ def estimate_mean(
             freedom = (taken - 1) / np.sum((variances / variances.sum()) ** 2)
             half_width = float(stdtrit(freedom, (1 + confidence) / 2) * np.sqrt(variances.sum()))
         if half_width <= precision * abs(mean):
-            factors = 1 + np.divide(
-                corrections, totals, out=np.zeros_like(totals), where=totals != 0
-            )
-            return Estimate(mean, half_width, int(counts.sum()), factors)
+            most = np.broadcast_to(ceiling, len(cheap))
+            factors = [
+                _factor(cheap[group], most[group], weight[group], target)
+                for group, target in zip(strata.members, totals + corrections, strict=True)
+            ]
+            return Estimate(mean, half_width, int(counts.sum()), np.array(factors))
         wanted = int(np.ceil(_GROWTH * taken))
+
+
+def _factor(cheap: Floats, ceiling: Floats, weight: Floats, target: float) -> float:
+    """What scales a stratum's values so that, kept under their ceilings, they total the target."""
+    factor, is_capped = 1.0, np.zeros(len(cheap), dtype=bool)
+    while free := weight[~is_capped] @ cheap[~is_capped]:
+        factor = float((target - weight[is_capped] @ ceiling[is_capped]) / free)
+        if not (reached := ~is_capped & (factor * cheap > ceiling)).any():
+            break
+        is_capped |= reached
+    return factor

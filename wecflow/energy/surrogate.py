@@ -41,9 +41,10 @@ def select(points: Floats, duration: Floats, size: int) -> Selection:
 
 
 def reconstruct(known: Floats, power: Floats, spans: Floats, wanted: Floats) -> Floats:
-    """Power at the ``wanted`` points by a thin-plate spline through the ``known``, never negative.
+    """Power at the ``wanted`` points by a thin-plate spline through the ``known``.
 
-    The spline is of power over Hm0², which varies far less than power does.
+    The spline is of power over Hm0², which varies far less than power does. It is never negative,
+    unless a known power is.
     """
     varying = np.ptp(known, axis=0) > 0
     at, towards = ((points / spans)[:, varying] for points in (known, wanted))
@@ -53,7 +54,7 @@ def reconstruct(known: Floats, power: Floats, spans: Floats, wanted: Floats) -> 
     # A thin plate needs points that do not all lie on one line or plane.
     is_flat = np.linalg.matrix_rank(at - at[0], tol=1e-5) < at.shape[1]
     spline = RBFInterpolator(at, scaled_power, kernel="linear" if is_flat else "thin_plate_spline")
-    return np.maximum(spline(towards), 0) * wanted[:, 0] ** 2
+    return np.maximum(spline(towards), min(scaled_power.min(), 0)) * wanted[:, 0] ** 2
 
 
 def cross_validate(selection: Selection, power: Floats) -> dict[str, float]:

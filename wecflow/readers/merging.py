@@ -7,11 +7,13 @@ import numpy as np
 
 from wecflow.conventions import Booleans, Floats, Integers, Times
 from wecflow.errors import InputError
-from wecflow.readers.options import Selection
+from wecflow.readers.options import ReadOptions
 from wecflow.readers.places import Places, choose_places, same_sites
 from wecflow.readers.records import Quality
 from wecflow.readers.run_index import RunIndex
 from wecflow.waves.bands import Bands, common_bands
+from wecflow.waves.rounding import resolution
+from wecflow.waves.timeline import left_out_times, padding
 
 ABSENT = -1
 
@@ -21,7 +23,7 @@ class Timeline:
     """Ascending, distinct times, each taken from row ``row`` of run ``run``.
 
     Those two are ``[layer, time]``. The first layer holds Hm0; each further one holds periods
-    from files of their own, and its run is `ABSENT` at the times they lack.
+    from files of their own. A layer's run is `ABSENT` at the times that its files lack.
     """
 
     time: Times
@@ -36,7 +38,14 @@ class Timeline:
     dropped: dict[str, int]
     assumptions: tuple[str, ...]
     icy: Booleans
-    """For a grid, the times at which some sea cells have waves and others have none."""
+    """The times at which a site with no record is under ice."""
+    has_waves: Booleans
+    """The times at which the sea was measured or modelled, unlike blank rows."""
+    is_ragged: bool
+    """Whether a site, or the periods, may have another step than the times of `has_waves`."""
+    resolution: dict[str, float]
+    """The step to which each rounded parameter is given."""
+    calms: int
     shares: Floats | None = None
     """For an occurrence table, each cell's share of the time."""
 
@@ -45,9 +54,10 @@ class Timeline:
         return self.records - sum(self.dropped.values())
 
 
-def merge(runs: Sequence[RunIndex], selection: Selection | None = None) -> Timeline:
+def merge(runs: Sequence[RunIndex], options: ReadOptions | None = None) -> Timeline:
     """Of records with the same time, a valid one is kept before an invalid, then the first."""
     _require_alike(runs)
+    options = options or ReadOptions()
     layers: dict[tuple[str, ...], list[int]] = {(): []}
     for number, run in enumerate(runs):
         layers.setdefault(() if "hm0" in run.parameters else run.parameters, []).append(number)
@@ -56,29 +66,61 @@ def merge(runs: Sequence[RunIndex], selection: Selection | None = None) -> Timel
         raise InputError(f"{runs[0].file} has periods but no wave height. Add the files that do.")
     sites = next((run.sites for run in main if run.sites), None)
     has_waves = np.any([run.has_waves for run in main], axis=0)
-    places = choose_places(sites, has_waves, selection or Selection())
+    places = choose_places(sites, has_waves, options.selection)
 
     first, *others = (_Layer(runs, numbers, places.rows) for numbers in layers.values())
-    icy = first.partly_missing & bool(sites and sites.is_grid)
-    frozen = int(first.missing[icy].sum())
+    time, icy, has_waves, frozen = _axis(first, options.gaps)
+    calms = first.dropped.pop("calm")
     first.dropped |= {"missing": first.dropped["missing"] - frozen, "ice": frozen}
-    aligned = [layer.at(first.time) for layer in (first, *others)]
+    filled = len(places) * int(np.isin(time, first.time, invert=True).sum())
+    first.dropped["ice"] += filled
+    is_ragged = any(run.lacks_periods for run in runs) or any(
+        not np.array_equal(layer.time[layer.known > 0], time[has_waves]) for layer in others
+    )
+    if main[0].is_modelled is None:
+        is_ragged |= bool(((first.known > 0) & (first.known < len(places))).any())
+    rounded = dict.fromkeys(name for run in runs for name in run.rounding)
+    steps = {name: resolution(run.rounding.get(name) for run in runs) for name in rounded}
+    aligned = [layer.at(time) for layer in (first, *others)]
     numbers, rows, digests = (np.array(part) for part in zip(*aligned, strict=True))
     grids = [run.bands for run in runs if run.bands is not None]
     return Timeline(
-        first.time,
+        time,
         numbers,
         rows,
         digests,
         places,
         tuple(dict.fromkeys(name for run in (*main, *runs) for name in run.parameters)),
         common_bands(grids) if grids else None,
-        first.records,
+        first.records + filled,
         {reason: count for reason, count in first.dropped.items() if count},
         tuple(dict.fromkeys(text for run in runs for text in run.assumptions)),
         icy,
+        has_waves,
+        is_ragged and runs[0].shares is None,
+        {name: step for name, step in steps.items() if step},
+        calms,
         runs[0].shares,
     )
+
+
+def _axis(layer: "_Layer", gaps: str) -> tuple[Times, Booleans, Booleans, int]:
+    """The source's times, `Timeline.icy`, `Timeline.has_waves`, and the files' records under ice.
+
+    A grid's cell that has no waves while the file has some is under ice. A file with none at all
+    has a gap, unless the campaign says that its gaps are ice.
+    """
+    has_waves = (layer.known > 0) | layer.is_modelled
+    kept = ~padding(layer.time, has_waves)
+    time, missing = layer.time[kept], layer.missing[kept]
+    icy = (missing > 0) & (layer.is_modelled[kept] * (gaps == "auto") | (gaps == "ice"))
+    frozen, has_waves = int(missing[icy].sum()), has_waves[kept]
+    if gaps == "ice":
+        added = left_out_times(time, *layer.time[[0, -1]])
+        place = np.searchsorted(time, added)
+        time, icy = np.insert(time, place, added), np.insert(icy, place, True)
+        has_waves = np.insert(has_waves, place, False)
+    return time, icy, has_waves, frozen
 
 
 class _Layer:
@@ -88,15 +130,18 @@ class _Layer:
         digests = np.concatenate([run.digests for run in own])
         counts = np.concatenate([run.counts_at(sites) for run in own])
         valid = counts[:, Quality.VALID]
-        order = np.lexsort((-valid, time))
-        is_first = np.concatenate([[True], np.diff(time[order]) > np.timedelta64(0)])
+        known = valid + counts[:, Quality.CALM]
+        order = np.lexsort((-known, -valid, time))
+        is_first = np.concatenate([[True], np.diff(time[order]) > np.timedelta64(0, "s")])
         kept, repeated = order[is_first], order[~is_first]
         their_keeper = kept[np.cumsum(is_first)[~is_first] - 1]
 
         conflicting = int(valid[repeated][digests[repeated] != digests[their_keeper]].sum())
         by_quality = counts[kept].sum(axis=0)
         self.missing = counts[kept, Quality.MISSING]
-        self.partly_missing = (self.missing > 0) & (valid[kept] > 0)
+        self.known = known[kept]
+        modelled = [run.time[run.is_modelled] for run in own if run.is_modelled is not None]
+        self.is_modelled = np.isin(time[kept], np.concatenate([time[:0], *modelled]))
         self.records = int(counts.sum())
         self.dropped = {
             **{quality.name.lower(): int(by_quality[quality]) for quality in list(Quality)[1:]},

@@ -43,3 +43,5 @@ class ReadOptions:
     gravity: float = GRAVITY
     layout: FileLayout = field(default_factory=FileLayout)
     selection: Selection = field(default_factory=Selection)
+    gaps: str = "auto"
+    zeros: str = "missing"

@@ -10,6 +10,7 @@ import numpy as np
 from wecflow.conventions import Booleans, Floats, Integers, Times
 from wecflow.readers.options import ReadOptions
 from wecflow.waves.bands import Bands
+from wecflow.waves.binning import centres
 from wecflow.waves.parameters import energy_flux, spectral_parameters
 from wecflow.waves.shape_metrics import shape_metrics
 
@@ -17,11 +18,13 @@ HIGHEST_HM0 = 22.0
 """Above any sea state on record, m."""
 LONGEST_PERIOD = 40.0
 PERIODS = ("te", "tp", "tz")
+CELL_WIDTHS = ("hm0_width", "relative_period_width")
+"""What an occurrence table's cells have beside their centres."""
 SYNTHETIC = "These waves are synthetic. They describe no real place."
 
 
 class Quality(IntEnum):
-    """Why a record is left out. The numbers are stored, so they never change."""
+    """Why a record is no sea state. The numbers are stored, so they never change."""
 
     VALID = 0
     MISSING = 1
@@ -31,6 +34,7 @@ class Quality(IntEnum):
     IMPLAUSIBLE = 5
     FLAGGED = 6
     ICE = 7
+    CALM = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +68,8 @@ class Records:
     assumptions: tuple[str, ...] = ()
     sites: Sites | None = None
     shares: Floats | None = None
+    is_modelled: Booleans | None = None
+    """For cells of a grid, the times at which the file has waves anywhere, selected or not."""
 
 
 def parametric_records(
@@ -101,12 +107,31 @@ def parametric_records(
 
 
 def occurrence_records(
-    hm0: Floats, period: Floats, kind: str, shares: Floats, assumptions: tuple[str, ...] = ()
+    hm0_edges: Floats, period_edges: Floats, kind: str, shares: Floats, assumptions: tuple[str, ...]
 ) -> Records:
-    """The occupied cells of an occurrence table, at their centres. ``shares`` are fractions."""
-    parameters = {"hm0": hm0[None], kind: period[None]}
-    cells = parametric_records(np.arange(len(shares)).astype("datetime64[s]"), parameters)
-    return replace(cells, assumptions=assumptions, shares=shares)
+    """The occupied cells of a table of fractions ``[hm0, period]``, at their centres."""
+    rows, columns = np.nonzero(shares)
+    hm0, period = centres(hm0_edges)[rows], centres(period_edges)[columns]
+    numbers = np.arange(len(rows)).astype("datetime64[s]")
+    cells = parametric_records(numbers, {"hm0": hm0[None], kind: period[None]}, assumptions)
+    widths = np.diff(hm0_edges)[rows], np.diff(period_edges)[columns] / period
+    parameters = cells.parameters | {
+        name: at[None] for name, at in zip(CELL_WIDTHS, widths, strict=True)
+    }
+    return replace(cells, parameters=parameters, shares=shares[rows, columns])
+
+
+def with_calms(records: Records) -> Records:
+    """The records with those that have no energy taken as a flat sea, and not as a fault."""
+    if "hm0" not in records.parameters:
+        return records
+    calm = records.quality == Quality.ALL_ZERO
+    parameters = {
+        name: np.where(calm, 0.0, values) if name in ("hm0", "flux", "flux_deep") else values
+        for name, values in records.parameters.items()
+    }
+    quality = np.where(calm, np.uint8(Quality.CALM), records.quality)
+    return replace(records, quality=quality, parameters=parameters)
 
 
 def spectral_records(

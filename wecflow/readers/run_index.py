@@ -4,16 +4,18 @@ import hashlib
 import io
 import json
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
+from functools import reduce
 from typing import Any
 
 import numpy as np
 
-from wecflow.conventions import Floats, Integers, Times
-from wecflow.readers.records import Quality, Records, Sites
+from wecflow.conventions import Booleans, Floats, Integers, Times
+from wecflow.readers.records import PERIODS, Quality, Records, Sites
 from wecflow.waves.bands import Bands
+from wecflow.waves.rounding import Rounding, rounding_of
 
-_ARRAYS = ("time", "digests", "counts", "has_waves", "quality", "shares")
+_ARRAYS = ("time", "digests", "counts", "has_waves", "quality", "shares", "is_modelled")
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +34,10 @@ class RunIndex:
     quality: Integers | None = None
     """Kept where only a few of the sites will be used."""
     shares: Floats | None = None
+    is_modelled: Booleans | None = None
+    rounding: dict[str, Rounding | None] = field(default_factory=dict)
+    lacks_periods: bool = False
+    """Whether any record with a height has no period."""
 
     def counts_at(self, rows: Integers) -> Integers:
         """`counts` over these sites. Unless `quality` is kept, the others must be land."""
@@ -70,18 +76,24 @@ def index_of(records: Records, file: str = "", keep_quality: bool = False) -> Ru
     digests = b"".join(
         hashlib.sha1(row.data, usedforsecurity=False).digest()[:8] for row in by_time
     )
+    valid = records.quality == Quality.VALID
+    periods = [values for name, values in records.parameters.items() if name in PERIODS]
+    rounded = ("hm0", *PERIODS) if records.spectra is None and records.shares is None else ()
     return RunIndex(
         file,
         records.time,
         np.frombuffer(digests, dtype="<u8"),
         _counted(records.quality),
-        (records.quality == Quality.VALID).any(axis=1),
+        valid.any(axis=1),
         tuple(records.parameters),
         records.bands,
         records.sites,
         records.assumptions,
         records.quality if keep_quality else None,
         records.shares,
+        records.is_modelled,
+        {name: rounding_of(at) for name, at in records.parameters.items() if name in rounded},
+        bool(periods) and bool(reduce(np.logical_and, map(np.isnan, periods), valid).any()),
     )
 
 
@@ -108,6 +120,8 @@ def from_bytes(content: bytes) -> list[RunIndex]:
                 bands=facts["bands"] and Bands(**_restored(facts["bands"])),
                 sites=facts["sites"] and Sites(**_restored(facts["sites"])),
                 assumptions=tuple(facts["assumptions"]),
+                rounding={name: at and Rounding(*at) for name, at in facts["rounding"].items()},
+                lacks_periods=facts["lacks_periods"],
                 **{name: arrays.get(f"{name}{number}") for name in _ARRAYS},
             )
             for number, facts in enumerate(json.loads(arrays["facts"].item()))

@@ -169,7 +169,7 @@ def return_levels(results: Results, site: str | None = None) -> Figure:
             + fit["scale"] * np.expm1(fit["shape"] * np.log(rate * years)) / fit["shape"]
         )
         axes.plot(years, curve, color=COLOURS[0], label="generalised Pareto fit")
-        axes.vlines(periods, its["ci_low"], its["ci_high"], COLOURS[5], label="bootstrap interval")
+        axes.vlines(periods, its["ci_low"], its["ci_high"], COLOURS[5], label="interval")
         axes.plot(periods, its["hm0"], "s", color=COLOURS[5], markersize=4)
         if storms is not None and len(
             heights := np.sort(storms.loc[storms["site"] == name, "hm0"])[::-1]

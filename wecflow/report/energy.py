@@ -31,7 +31,7 @@ def annual_energy(results: Results) -> Figure:
     rows = style.require(style.leaders(results, _MOST_BARS).dropna(subset="aep_mwh"), "energy")
     figure, axes = style.listed([text(*names) for names in rows[["site", "device"]].to_numpy()])
     place = np.arange(len(rows))
-    axes.barh(place, rows["aep_mwh"], 0.6, color=COLOURS[4], label="AEP")
+    axes.barh(place, rows["energy"], 0.6, color=COLOURS[4], label="AEP, months balanced")
     if rows["p90_mwh"].notna().any():
         axes.plot(
             rows["p90_mwh"],
@@ -42,10 +42,11 @@ def annual_energy(results: Results) -> Figure:
             label="P90: nine years in ten give more",
         )
     if "ci_low_mwh" in rows and rows["ci_low_mwh"].notna().any():
+        balancing = rows["energy"] / rows["aep_mwh"]
         axes.hlines(
             place,
-            rows["ci_low_mwh"],
-            rows["ci_high_mwh"],
+            balancing * rows["ci_low_mwh"],
+            balancing * rows["ci_high_mwh"],
             COLOURS[5],
             linewidth=3,
             label="sampling interval",

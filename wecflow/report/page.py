@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 
 from wecflow.readers.records import SYNTHETIC
 from wecflow.report import climate, energy, errors, maps, tables
-from wecflow.report.style import NothingToPlotError
+from wecflow.report.style import NothingToPlotError, leaders
 from wecflow.results import Results
 from wecflow.runtime.store import Store
 from wecflow.stages.publish import REPORT
@@ -132,6 +132,7 @@ def _render(results: Results) -> str:
             is_synthetic=bool(results.notes["message"].eq(SYNTHETIC).any()),
             lead=_lead(results),
             answer=(tables.energy(results), tables.ranking(results), figures.pop("answer")),
+            climate=[table(results) for table in (tables.resource, tables.trends, tables.extremes)],
             data=(tables.sources(results), tables.validation(results), figures.pop("data")),
             notes={level: tables.notes(results, level) for level in ("warning", "assumption")},
             sections={section: found for section, found in figures.items() if found},
@@ -156,10 +157,10 @@ def _drawn(results: Results, plots: list[Plot]) -> Iterator[dict[str, str]]:
 
 def _lead(results: Results) -> dict[str, Any] | None:
     """The case with the most energy, and how far the shortcuts stray there."""
-    rows = results.best.dropna(subset="aep_mwh")
+    rows = leaders(results, len(results.aep)).dropna(subset="aep_mwh")
     if not len(rows):
         return None
-    best = rows.loc[rows["aep_mwh"].idxmax()]
+    best = rows.iloc[0]
     keys = ["site", "device", "solver"]
     others = results.sensitivity.query("sweep != sweep and method != reference")
     strays = others.loc[(others[keys] == best[keys]).all(axis=1), "error_pct"].dropna()

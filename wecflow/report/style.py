@@ -8,6 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from wecflow.energy.annual import long_term
 from wecflow.errors import InputError
 from wecflow.results import Results
 
@@ -32,7 +33,10 @@ def rows_of(
         rows = rows[rows["status"] != "incomplete"]
         rows = rows if site is None else rows[(rows["site"] == site) | (rows["source"] == site)]
     if len(rows) and query:
-        rows = rows.query(query)
+        try:
+            rows = rows.query(query)
+        except pd.errors.UndefinedVariableError:
+            rows = rows[:0]  # No row had a value for the column.
     return require(rows, table)
 
 
@@ -46,7 +50,8 @@ def require(rows: pd.DataFrame, what: str) -> pd.DataFrame:
 
 def leaders(results: Results, most: int) -> pd.DataFrame:
     """The highest AEPs, each source and device in turn, so that a grid crowds out no buoy."""
-    rows = results.best.sort_values("aep_mwh", ascending=False, kind="stable")
+    rows = results.best.assign(energy=long_term)
+    rows = rows.sort_values("energy", ascending=False, kind="stable")
     turn = rows.groupby(["source", "device"]).cumcount().sort_values(kind="stable")
     return rows[rows.index.isin(turn.index[:most])]
 

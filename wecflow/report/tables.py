@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from wecflow.report.climate import trend_label
 from wecflow.report.style import NothingToPlotError, leaders, rows_of
 from wecflow.results import Results
 
@@ -63,6 +64,72 @@ def ranking(results: Results) -> Table | None:
     return _table("Ranking", _rows(results, "siwed", "siwed == siwed"), columns, "siwed", 10)
 
 
+def resource(results: Results) -> Table | None:
+    columns = {
+        "site": ("Site", ""),
+        "hm0": ("Mean Hm0 (m)", "{:.2f}"),
+        "hm0_p99": ("99th percentile (m)", "{:.2f}"),
+        "hm0_max": ("Highest (m)", "{:.2f}"),
+        "te": ("Mean Te (s)", "{:.1f}"),
+        "flux_kw_m": ("Mean flux (kW/m)", "{:,.1f}"),
+        "flux_balanced_kw_m": ("Month-balanced (kW/m)", "{:,.1f}"),
+        "ice_time": ("Under ice", "{:.0%}"),
+    }
+    return _of_leading_sites("Resource", results, _rows(results, "resource"), columns, "resource")
+
+
+def trends(results: Results) -> Table | None:
+    rows = _rows(results, "trends")
+    if len(rows):
+        rows = rows[rows["season"] == "all"] if rows["season"].eq("all").any() else rows
+        rows = rows.assign(
+            what=list(map(trend_label, rows["variable"], rows["unit"])),
+            season=rows["season"].replace("all", "whole year"),
+            significant=rows["significant"]
+            .map({True: "yes", False: "no"})
+            .where(rows["ci_low"].notna()),
+        )
+    columns = {
+        "site": ("Site", ""),
+        "what": ("Trend", ""),
+        "season": ("Season", ""),
+        "slope_per_decade": ("Slope", "{:+.3g}"),
+        "ci_low": ("From", "{:+.3g}"),
+        "ci_high": ("To", "{:+.3g}"),
+        "significant": ("Significant", ""),
+    }
+    return _of_leading_sites("Trends", results, rows, columns, "trends")
+
+
+def extremes(results: Results) -> Table | None:
+    columns = {
+        "site": ("Site", ""),
+        "return_period_years": ("Return period (years)", "{:g}"),
+        "hm0": ("Hm0 (m)", "{:.1f}"),
+        "ci_low": ("From (m)", "{:.1f}"),
+        "ci_high": ("To (m)", "{:.1f}"),
+        "peaks": ("Storms", "{:,.0f}"),
+        "valid_years": ("Years of data", "{:.1f}"),
+    }
+    return _of_leading_sites(
+        "Return values", results, _rows(results, "extremes"), columns, "extremes"
+    )
+
+
+def _of_leading_sites(
+    title: str, results: Results, rows: pd.DataFrame, columns: Columns, file: str
+) -> Table | None:
+    """The roughest sites first, each source in turn, with the reason for any blank."""
+    if not len(rows):
+        return None
+    sites = results.table("resource").reindex(columns=["site", "source", "hm0"])
+    sites = sites.sort_values("hm0", ascending=False, kind="stable")
+    order = sites["site"][sites.groupby("source").cumcount().sort_values(kind="stable").index]
+    rows = rows.iloc[pd.Index(order).get_indexer(rows["site"]).argsort(kind="stable")]
+    rows = rows.assign(status=rows["status"].where(rows["status"] != "complete"))
+    return _table(title, rows, {**columns, "status": ("No value, because", "")}, file)
+
+
 def sources(results: Results) -> Table | None:
     rows = results.table("sources")
     dropped = rows.filter(like="dropped_").rename(columns=lambda name: name[8:].replace("_", " "))
@@ -112,7 +179,7 @@ def notes(results: Results, level: str) -> list[tuple[str, str]]:
     return found
 
 
-def _rows(results: Results, table: str, query: str) -> pd.DataFrame:
+def _rows(results: Results, table: str, query: str | None = None) -> pd.DataFrame:
     try:
         return rows_of(results, table, query=query)
     except NothingToPlotError:

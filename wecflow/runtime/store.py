@@ -32,6 +32,8 @@ class Store:
         self.is_local = not files.is_url(self.url)
         self.scope = self.url
         """What a worker may remember data under. For a unit it ends with the run."""
+        self.memo: dict[Any, Any] = {}
+        """What one unit has worked out from the store, and needs again."""
 
     def __reduce__(self) -> tuple[type, tuple[str]]:
         return Store, (self.url,)

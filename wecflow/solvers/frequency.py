@@ -10,11 +10,10 @@ from wecflow.conventions import Floats
 from wecflow.devices.model import Device
 from wecflow.errors import DivergenceError
 from wecflow.solvers.frequency_tuning import tune, tuning_seconds
+from wecflow.solvers.gaussian_power import GaussianPower
 from wecflow.solvers.linearised import LinearisedModel
 from wecflow.solvers.response import COMMON_OUTPUTS, Response
 from wecflow.waves.seas import SeaStates
-
-_ANGLES = (np.arange(90) + 0.5) * np.pi / 90
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,11 +58,12 @@ class FrequencySolver:
         damper, spring = damping * velocity, stiffness * stroke
         demand = np.hypot(damper, spring)
         at_cap = _beyond(pto.max_force, demand)
-        capped = [_under_cap(cap, damper, spring, velocity, pto.max_force) for cap in power_caps]
         absorbed = gain * damper * velocity
+        power = GaussianPower(damper, spring, velocity, pto.max_force)
+        capped = [absorbed - power.spilled(cap) if cap else power.given_back for cap in power_caps]
         return Response(
-            power=np.column_stack([absorbed, *(absorbed - spilled for spilled, _ in capped)]),
-            saturation=np.column_stack([at_cap, *(share for _, share in capped)]),
+            power=np.column_stack([absorbed, *capped]),
+            saturation=np.column_stack([at_cap, *map(power.saturation, power_caps)]),
             end_stop_contact=_beyond(pto.stroke, stroke),
             stroke_rms=stroke,
             force_rms=_clipped_rms(pto.max_force, demand),
@@ -85,25 +85,3 @@ def _clipped_rms(limit: float, deviation: Floats) -> Floats:
     with np.errstate(divide="ignore"):
         edge = np.sqrt(2 / np.pi) * limit * deviation * np.exp(-0.5 * (limit / deviation) ** 2)
     return np.sqrt(np.maximum(deviation**2 * (1 - beyond) - edge + limit**2 * beyond, 0))
-
-
-def _under_cap(
-    cap: float, damper: Floats, spring: Floats, velocity: Floats, max_force: float
-) -> tuple[Floats, Floats]:
-    """The mean power above a cap, and the share of time at either cap.
-
-    Velocity and stroke are independent Gaussians: a uniform angle and a Rayleigh radius. At each
-    angle power grows with the radius, as its square until the force cap and linearly beyond.
-    """
-    demand = damper[:, None] * np.cos(_ANGLES) + spring[:, None] * np.sin(_ANGLES)
-    speed = np.maximum(np.sign(demand) * velocity[:, None] * np.cos(_ANGLES), 0)
-    demand = np.abs(demand)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        force_radius = max_force / demand
-        power_radius = np.fmax(np.sqrt(cap / (demand * speed)), cap / (max_force * speed))
-    outer = np.maximum(power_radius, force_radius)
-    spilled = 2 * demand * speed * (np.exp(-(power_radius**2) / 2) - np.exp(-(outer**2) / 2))
-    if np.isfinite(max_force):
-        spilled += max_force * speed * np.sqrt(np.pi / 2) * erfc(outer / np.sqrt(2))
-    saturated = np.exp(-(np.minimum(power_radius, force_radius) ** 2) / 2)
-    return spilled.mean(axis=1), saturated.mean(axis=1)

@@ -1,14 +1,17 @@
-"""The PTO settings that absorb most power in each sea state, found in the frequency domain."""
+"""The PTO settings that give most output in each sea state, found in the frequency domain."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.special import ndtri
 
 from wecflow.conventions import Floats
-from wecflow.devices.model import Device
+from wecflow.devices.model import Device, electrical
 from wecflow.optimising import maximise
-from wecflow.solvers.linearised import LinearisedModel, seen_from_pto
+from wecflow.solvers.gaussian_power import GaussianPower
+from wecflow.solvers.linearised import LinearisedModel, Motion, seen_from_pto
 from wecflow.waves.seas import SeaStates
 
 TIME_BEYOND_STROKE = 0.02
@@ -18,6 +21,10 @@ _STROKE_PER_DEVIATION = float(ndtri(1 - TIME_BEYOND_STROKE / 2))
 _WAVE_BAND = 2 * np.pi * np.geomspace(0.04, 0.33, 200)
 # Sea states at a time: their spectra then stay in the processor's cache during the search.
 _BATCH = 2048
+# Under a force cap power rises with damping for ever, towards a force that only switches sign.
+# This much of it is charged for each multiple of the cap demanded, which stops 0.6% short of that.
+_COST_OF_DEMAND = 0.002
+_LOSING = -1e6
 
 
 @dataclass(frozen=True)
@@ -35,8 +42,9 @@ class SearchSpace:
         nearly cancelling the restoring force to resonating in short waves.
         """
         pto, static = device.pto, device.static_stiffness
-        impedance = seen_from_pto(device, _WAVE_BAND)[0]
-        size, resonant = np.abs(impedance), _WAVE_BAND * impedance.imag
+        omega = device.pace * _WAVE_BAND
+        impedance = seen_from_pto(device, omega)[0]
+        size, resonant = np.abs(impedance), omega * impedance.imag
         dampings = (0.1 * float(size.min()), 30 * float(np.quantile(size, 0.9)))
         stiffnesses = (-0.9 * static, max(float(np.quantile(resonant, 0.9)), static))
         return cls(
@@ -49,6 +57,12 @@ class SearchSpace:
     @property
     def free(self) -> tuple[bool, bool]:
         return self.dampings[0] < self.dampings[1], self.stiffnesses[0] < self.stiffnesses[1]
+
+    @property
+    def passive(self) -> "SearchSpace | None":
+        """Its part with no spring, which a grid over the stiffness could step across."""
+        has_one = self.free[1] and self.stiffnesses[0] <= 0 <= self.stiffnesses[1]
+        return SearchSpace(self.dampings, (0.0, 0.0)) if has_one else None
 
     def damping(self, place: Floats) -> Floats:
         """The damping at places from 0 to 1, evenly spread in its logarithm."""
@@ -67,15 +81,34 @@ class SearchSpace:
 def tune(device: Device, seas: SeaStates) -> Floats:
     """Damping and stiffness ``[2, record]``: the device's own, or the best within the stroke.
 
-    Where no setting keeps the stroke, the one that comes closest is chosen. The force cap is left
-    out: under it, power rises with damping for ever, towards a force that only switches sign.
+    Where no setting keeps the stroke, the one that comes closest is chosen.
     """
     pto = device.pto
     if not pto.is_tuned:
         return np.repeat(np.array([[pto.damping], [pto.stiffness]], dtype=float), len(seas), axis=1)
     space = SearchSpace.of(device)
     batches = (seas[start : start + _BATCH] for start in range(0, len(seas), _BATCH))
-    return np.concatenate([_tune_batch(device, space, batch) for batch in batches], axis=1)
+    return np.concatenate(
+        [best_of(space, partial(_searched, device, batch)) for batch in batches], axis=1
+    )
+
+
+def best_of(space: SearchSpace, search: Callable[[SearchSpace], tuple[Floats, Floats]]) -> Floats:
+    """The settings from a search that gives them with their merit, never worse than no spring."""
+    settings, value = search(space)
+    if space.passive is None:
+        return settings
+    passive, passive_value = search(space.passive)
+    return np.where(passive_value > value, passive, settings)
+
+
+def merit_of(output: Floats, excess: Floats) -> Floats:
+    """Settings in order: by output within the stroke, then by how far beyond, then those that lose.
+
+    A sea state that did not settle is last.
+    """
+    merit = np.where(output < 0, _LOSING + output, np.where(excess > 0, -excess, output))
+    return np.fmax(merit, -np.inf)
 
 
 def tuning_seconds(device: Device) -> float:
@@ -85,7 +118,7 @@ def tuning_seconds(device: Device) -> float:
     return evaluations * (1.5e-7 + 1.2e-6 * len(device.drag) * len(device.mass) ** 2 / 2)
 
 
-def _tune_batch(device: Device, space: SearchSpace, seas: SeaStates) -> Floats:
+def _searched(device: Device, seas: SeaStates, space: SearchSpace) -> tuple[Floats, Floats]:
     model, fixed = LinearisedModel(device, seas), np.zeros(len(seas))
 
     def best_damping(stiffness_place: Floats, cuts: int) -> tuple[Floats, Floats]:
@@ -93,10 +126,8 @@ def _tune_batch(device: Device, space: SearchSpace, seas: SeaStates) -> Floats:
 
         def merit(place: Floats, tolerance: float) -> Floats:
             damping = space.damping(place)
-            motion = model.motion(damping, stiffness, tolerance=tolerance)
-            excess = _STROKE_PER_DEVIATION * motion.stroke / device.pto.stroke - 1
-            # fmax ranks a sea state that did not settle last.
-            return np.fmax(np.where(excess > 0, -excess, damping * motion.velocity**2), -np.inf)
+            motion = model.motion(damping, stiffness, _heeded_force(device), tolerance)
+            return _merit(device, damping, stiffness, motion)
 
         return (
             maximise(merit, len(seas), 13, cuts) if space.free[0] else (fixed, merit(fixed, 1e-7))
@@ -107,4 +138,30 @@ def _tune_batch(device: Device, space: SearchSpace, seas: SeaStates) -> Floats:
         stiffness_place, _ = maximise(
             lambda place, _: best_damping(place, 15)[1], len(seas), 11, 12
         )
-    return space.settings(np.array([best_damping(stiffness_place, 19)[0], stiffness_place]))
+    damping_place, value = best_damping(stiffness_place, 19)
+    return space.settings(np.array([damping_place, stiffness_place])), value
+
+
+def _heeded_force(device: Device) -> float:
+    """A clipped spring can lose most of the power, so tuning must see its cap.
+
+    A clipped damper is left out: linearisation promises gains from more damping that the time
+    domain does not confirm.
+    """
+    return device.pto.max_force if device.pto.is_reactive else np.inf
+
+
+def _merit(device: Device, damping: Floats, stiffness: Floats, motion: Motion) -> Floats:
+    pto, tuning, max_force = device.pto, device.pto.tuning, _heeded_force(device)
+    damper, spring = damping * motion.velocity, stiffness * motion.stroke
+    output = motion.force_gain * damper * motion.velocity
+    power = GaussianPower(damper, spring, motion.velocity, max_force)
+    if np.isfinite(tuning.absorbed_cap):
+        output = output - power.spilled(tuning.absorbed_cap)
+    if tuning.efficiency < 1:
+        output = electrical(output, power.given_back, tuning.efficiency)
+    excess = _STROKE_PER_DEVIATION * motion.stroke / pto.stroke - 1
+    if np.isfinite(max_force):
+        cost = 1 + _COST_OF_DEMAND * np.hypot(damper, spring) / max_force
+        output, excess = output / cost, np.where(excess > 0, (1 + excess) * cost - 1, 0)
+    return merit_of(output, excess)

@@ -12,7 +12,7 @@ from scipy.special import erf
 from wecflow.conventions import Complexes, Floats, Integers
 from wecflow.devices.model import Device
 from wecflow.solvers.frequency_kernel import one_port_variances, port_variances
-from wecflow.solvers.lanes import aligned_zeros, from_lanes, to_lanes
+from wecflow.solvers.lanes import LANES, aligned_zeros, from_lanes, to_lanes
 from wecflow.waves.bands import Bands
 from wecflow.waves.seas import SeaStates
 
@@ -79,20 +79,42 @@ class LinearisedModel:
         lanes = (deviations[:, 0], deviations[:, 1], gain)
         return Motion(*(from_lanes(values, self._records) for values in lanes))
 
+    def mode_deviations(self, damping: Floats, stiffness: Floats, max_force: float) -> Floats:
+        """The standard deviation of each mode's displacement, ``[record, mode]``."""
+        device, (density, band, width, omega) = self._device, self._spectra
+        gain = self.motion(damping, stiffness, max_force).force_gain
+        guess = np.broadcast_to(self._guess, (*self._guess.shape[:2], LANES))
+        dampers = from_lanes(self._dampers(to_lanes(damping), guess), self._records)
+        ports, modes, inputs = device.ports, len(device.mass), device.wave_inputs(omega)
+        spring = np.multiply.outer(
+            np.outer(gain * stiffness, 1 / (1j * omega)), np.outer(*ports[[0, 0]])
+        )
+        impedance = np.einsum("rp,pi,pj->rij", dampers, ports, ports)[:, None] + spring
+        by_flow = np.einsum("rp,pi,np->rni", dampers[:, 1:], ports[1:], inputs[:, modes:])
+        force = (inputs[:, :modes] + by_flow)[..., None]
+        velocity = np.linalg.solve(impedance + device.impedance(omega), force)[..., 0]
+        energy = from_lanes(density, self._records)[:, band] * width / omega**2
+        return np.sqrt(np.einsum("rn,rni->ri", energy, np.abs(velocity) ** 2))
+
+    def _dampers(self, b: Floats, guess: Floats) -> Floats:
+        """The linear damping at each port, ``[batch, port, lane]``."""
+        pto, speed = self._device.pto, np.exp(guess[:, :-1])
+        damping = np.empty((len(b), speed.shape[1], b.shape[1]))
+        damping[:, 0] = np.exp(guess[:, -1]) * b
+        damping[:, 1:] = np.sqrt(8 / np.pi) * self._drag_constants * speed[:, 1:]
+        if pto.friction:
+            slipping = _gain(pto.slip_velocity, speed[:, 0])
+            damping[:, 0] += pto.friction / pto.slip_velocity * slipping
+        return damping
+
     def _settled(
         self, b: Floats, k: Floats, max_force: float, tolerance: float
     ) -> tuple[Floats, Floats]:
-        pto, guess = self._device.pto, self._guess
+        guess = self._guess
         relaxation, last_error = np.full_like(guess, 0.8), None
         for _ in range(_MOST_ITERATIONS):
-            speed, gain = np.exp(guess[:, :-1]), np.exp(guess[:, -1])
-            damping = np.empty((len(b), speed.shape[1], b.shape[1]))
-            damping[:, 0] = gain * b
-            damping[:, 1:] = np.sqrt(8 / np.pi) * self._drag_constants * speed[:, 1:]
-            if pto.friction:
-                slipping = _gain(pto.slip_velocity, speed[:, 0])
-                damping[:, 0] += pto.friction / pto.slip_velocity * slipping
-            deviations = np.sqrt(self._variances(damping, gain * k))
+            gain = np.exp(guess[:, -1])
+            deviations = np.sqrt(self._variances(self._dampers(b, guess), gain * k))
 
             found = deviations.copy()
             found[:, :-1], found[:, -1] = deviations[:, 1:], 1.0

@@ -66,22 +66,26 @@ def fit_radiation(device: Device) -> RadiationModel:
 
 
 class _Problem:
-    """The upper triangle of the complex added mass, scaled by each mode's inertia."""
+    """The upper triangle of the complex added mass, scaled by each mode's inertia.
+
+    Its frequencies are those of a full-size device, and the model is given at the device's pace.
+    """
 
     def __init__(self, device: Device) -> None:
         water = device.hydrodynamics
-        self.omega = omega = water.omega
-        self.mass = device.mass
+        self.mass, self.pace = device.mass, device.pace
+        self.omega = omega = water.omega / self.pace
         inertia = np.diag(device.mass) + np.abs(np.median(water.added_mass, axis=0).diagonal())
         self.scale = np.sqrt(np.outer(inertia, inertia))
         self.rows, self.columns = np.triu_indices(len(inertia))
-        added = water.added_mass + water.radiation_damping / (1j * omega[:, None, None])
+        added = water.added_mass + water.radiation_damping / (1j * water.omega[:, None, None])
         # Reciprocity makes the true matrices symmetric; what is not is mesh error.
         symmetric = (added + added.transpose(0, 2, 1)) / (2 * self.scale)
         self.responses = symmetric[:, self.rows, self.columns].T
 
         # An error matters by the motion it causes: most near resonance, and where waves are.
-        own = device.impedance(omega).diagonal(axis1=1, axis2=2) / (omega[:, None] * inertia)
+        own = device.impedance(water.omega).diagonal(axis1=1, axis2=2)
+        own = own / (water.omega[:, None] * inertia)
         compliance = 1 / np.sqrt(np.abs(own) ** 2 + 0.1**2)
         wave_band = 0.03 + 1 / (1 + (omega / 2.0) ** 6 + (0.25 / omega) ** 6)
         share = wave_band**2 * np.gradient(omega)
@@ -108,12 +112,13 @@ class _Problem:
         matrices = self._matrices(passive.T) * self.scale
         if np.linalg.eigvalsh((self.mass + self.mass.T) / 2 + matrices[0])[0] <= 0:
             return None
-        constant, slope = matrices[1::2], matrices[2::2]
-        a0, a1 = sections.T[:, :, None, None]
+        constant, slope = self.pace**2 * matrices[1::2], self.pace * matrices[2::2]
+        paced = sections * [self.pace**2, self.pace]
+        a0, a1 = paced.T[:, :, None, None]
         errors = np.sort(self._error(sections, passive), axis=1)
         errors = errors[:, : len(omega) - int(_SPIKY_SHARE * len(omega))]
         return RadiationModel(
-            sections,
+            paced,
             added_mass=matrices[0],
             damping=slope.sum(axis=0),
             from_state=-a0 * slope,

@@ -21,6 +21,7 @@ class Response:
 
     ``power`` and ``saturation`` have a second axis: first with no power cap, then under each
     cap that was asked for. A cap does not act on the motion, so one run serves them all.
+    Under a cap of zero, the power is what the PTO gives back to the water.
     """
 
     power: Floats

@@ -33,17 +33,18 @@ def regular(
     integrator: TimeIntegrator, height: float, period: float, pto: Floats, cycles: int
 ) -> xr.Dataset:
     """Whole cycles of the settled motion in a wave whose crest is at the origin at time zero."""
-    harmonics = _one_harmonic(period * cycles, cycles)
+    harmonics = _one_harmonic(integrator, period * cycles, cycles)
     return _traced(integrator, harmonics, np.array([[height / 2]]), pto, integrator.settings.run_in)
 
 
 def decay(integrator: TimeIntegrator, start: Floats, duration: float, pto: Floats) -> xr.Dataset:
     """The motion in still water after a release from rest at these displacements."""
-    return _traced(integrator, _one_harmonic(duration, 1), np.zeros((1, 1)), pto, 0.0, start=start)
+    harmonics = _one_harmonic(integrator, duration, 1)
+    return _traced(integrator, harmonics, np.zeros((1, 1)), pto, 0.0, start=start)
 
 
-def _one_harmonic(duration: float, number: int) -> Harmonics:
-    knots = max(int(np.ceil(duration / _KNOT_SECONDS)), 32 * number)
+def _one_harmonic(integrator: TimeIntegrator, duration: float, number: int) -> Harmonics:
+    knots = max(int(np.ceil(duration * integrator.device.pace / _KNOT_SECONDS)), 32 * number)
     return Harmonics(duration, np.array([number]), knots)
 
 

@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
 from wecflow.conventions import Floats
-from wecflow.devices.model import Device, Pto
+from wecflow.devices.model import Device, Pto, electrical
 from wecflow.errors import DivergenceError
 from wecflow.solvers import frequency_tuning
 from wecflow.solvers.frequency import FrequencySolver
@@ -15,7 +16,7 @@ from wecflow.solvers.time_domain import TimeIntegrator
 from wecflow.waves.parameters import spectral_parameters
 from wecflow.waves.phases import record_keys
 from wecflow.waves.seas import SeaStates
-from wecflow.waves.shapes import STANDARD_BANDS, jonswap
+from wecflow.waves.shapes import jonswap
 
 _RUNS_PER_SEARCH_BATCH = 8192
 _TOLERATED_ERROR = 0.01
@@ -54,8 +55,8 @@ class TimeSolver:
         device, radiation = self.device, self.integrator.radiation
         pto = Pto(device.pto.pattern, device.pto.damping or None, device.pto.stiffness or 0.0)
         linear = replace(device, drag=(), pto=pto)
-        spectra = jonswap(STANDARD_BANDS, 2.0, np.arange(5.0, 15.0), "te", 1.0)
-        seas = SeaStates.numbered(spectra, STANDARD_BANDS)
+        bands, periods = device.made_bands, np.arange(5.0, 15.0) / device.pace
+        seas = SeaStates.numbered(jonswap(bands, 2 / device.pace**2, periods, "te", 1.0), bands)
         exact = FrequencySolver(linear).solve(seas)
         try:
             found = replace(self.integrator, device=linear).run(
@@ -66,8 +67,8 @@ class TimeSolver:
         error = float(np.abs(found.power / exact.power - 1).max())
         measured = (
             f"The radiation model has {radiation.states} states and a misfit of "
-            f"{radiation.misfit:.2%}. With linear forces, in seas of Te 5 to 14 s, its power is "
-            f"within {error:.2%} of the frequency domain's."
+            f"{radiation.misfit:.2%}. With linear forces, in seas of Te {periods[0]:.2g} to "
+            f"{periods[-1]:.2g} s, its power is within {error:.2%} of the frequency domain's."
         )
         if error <= _TOLERATED_ERROR:
             return [measured], []
@@ -103,7 +104,8 @@ class TimeSolver:
             hm0, te = ((np.array(new) + 0.5) * sizes).T
             # The same phases in every bin keep the table smooth.
             keys = record_keys(0, "tuning table", np.zeros(len(new), dtype=int))
-            centres = SeaStates(jonswap(STANDARD_BANDS, hm0, te, "te", 1.0), STANDARD_BANDS, keys)
+            bands = self.device.made_bands
+            centres = SeaStates(jonswap(bands, hm0, te, "te", 1.0), bands, keys)
             try:
                 self.table.update(zip(new, search(self.integrator, centres).T, strict=True))
             except DivergenceError as error:
@@ -113,19 +115,27 @@ class TimeSolver:
 
 
 def search(integrator: TimeIntegrator, seas: SeaStates) -> Floats:
-    """The damping and stiffness ``[2, record]`` that absorb most, by exhaustive search (Ulazia).
+    """The damping and stiffness ``[2, record]`` that give most, by exhaustive search (Ulazia).
 
     Every pair on a grid over the ranges is simulated with the force cap and end stops acting,
     then a grid as fine again around the best. A pair is admitted if it keeps the stroke 98% of
     the time; where none does, the one that comes closest is taken.
     """
     space = frequency_tuning.SearchSpace.of(integrator.device)
-    points = integrator.device.pto.tuning.candidates
+    return frequency_tuning.best_of(space, partial(_searched, integrator, seas))
+
+
+def _searched(
+    integrator: TimeIntegrator, seas: SeaStates, space: frequency_tuning.SearchSpace
+) -> tuple[Floats, Floats]:
+    tuning = integrator.device.pto.tuning
+    points = tuning.candidates
+    caps = (tuning.absorbed_cap, 0.0) if integrator.device.pto.is_reactive else ()
     axes = [np.linspace(0, 1, points) if free else np.zeros(1) for free in space.free]
     grid = np.array(np.meshgrid(*axes)).reshape(2, 1, -1)
     pairs = grid.shape[-1]
     step = max(_RUNS_PER_SEARCH_BATCH // pairs, 1)
-    chosen = []
+    chosen, merits = [], []
     for start in range(0, len(seas), step):
         records = np.arange(start, min(start + step, len(seas)))
         trials = seas[np.repeat(records, pairs)]
@@ -133,15 +143,20 @@ def search(integrator: TimeIntegrator, seas: SeaStates) -> Floats:
         best, best_merit = places[:, :, 0], np.full(len(records), -np.inf)
         for _ in range(2):
             try:
-                response = integrator.run(trials, *space.settings(places.reshape(2, -1)))
+                damping, stiffness = space.settings(places.reshape(2, -1))
+                response = integrator.run(trials, damping, stiffness, caps)
             except DivergenceError as error:
                 raise DivergenceError(str(error), start + error.record // pairs) from error
             excess = response.end_stop_contact - frequency_tuning.TIME_BEYOND_STROKE
-            merit = np.where(excess > 0, -excess, np.maximum(response.power[:, 0], 0))
+            output = response.power[:, 0]
+            if caps:
+                output = electrical(response.power[:, 1], response.power[:, 2], tuning.efficiency)
+            merit = frequency_tuning.merit_of(output, excess)
             winner = np.arange(len(records)), merit.reshape(-1, pairs).argmax(axis=1)
             winning = merit.reshape(-1, pairs)[winner]
             best = np.where(winning > best_merit, places[:, *winner], best)
             best_merit = np.maximum(winning, best_merit)
             places = np.clip(best[:, :, None] + (2 * grid - 1) / points, 0, 1)
         chosen.append(space.settings(best))
-    return np.concatenate(chosen, axis=1)
+        merits.append(best_merit)
+    return np.concatenate(chosen, axis=1), np.concatenate(merits)

@@ -20,7 +20,7 @@ from wecflow.stages.source import Source
 from wecflow.stages.view import SourceView
 from wecflow.waves.parametric import PERIOD_KINDS
 
-VERSION = 1
+VERSION = 2
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,7 @@ def _calibrate(
 ) -> None:
     names = [name for name in target.parameters if name in ("hm0", *PERIOD_KINDS)]
     given = store.read(raw.group, [*names, "quality"], region)
-    group = group_of(raw.axis(store, region)[0], functions.by)
+    group = group_of(raw.times(store, region), functions.by)
     found = _matched(given, functions.load(store), group)
     quality = given["quality"]
     quality[np.isnan(found["hm0"]) & (quality == Quality.VALID)] = Quality.MISSING

@@ -7,9 +7,11 @@ from typing import Any
 
 import pandas as pd
 
+from wecflow.energy.annual import long_term
 from wecflow.energy.ranking import levelised_cost
 from wecflow.runtime.store import Store
 from wecflow.stages.cases import Case
+from wecflow.stages.methods.matrices import SAM
 from wecflow.stages.plan import PlannedCase
 from wecflow.stages.table_parts import labelled, read_parts, with_status
 
@@ -93,7 +95,7 @@ def _rows(store: Store, planned: PlannedCase, done: set[str]) -> Iterator[tuple[
             found[name].append(table)
     whole = {name: pd.concat(tables, ignore_index=True) for name, tables in found.items()}
     for name, table in _own(case, whole).items():
-        kept = table if name == "matrices" else table[~table["site"].isin(case.out_of_depth)]
+        kept = table if name in ("matrices", SAM) else table[~table["site"].isin(case.out_of_depth)]
         yield name, with_status(kept, case.site, "complete")
 
 
@@ -111,12 +113,9 @@ def joined(parts: Sequence[pd.DataFrame], leading: Sequence[str]) -> pd.DataFram
 def _own(case: Case, parts: dict[str, pd.DataFrame]) -> Mapping[str, pd.DataFrame]:
     if cost := case.question.device.settings.cost:
         aep = parts["aep"]
-        for column, energy in (
-            ("lcoe", "aep_mwh"),
-            ("lcoe_p50", "p50_mwh"),
-            ("lcoe_p90", "p90_mwh"),
-        ):
-            aep[column] = levelised_cost(**dict(cost), aep_mwh=aep[energy].to_numpy(float))
+        energies = {"lcoe": long_term(aep), "lcoe_p50": aep["p50_mwh"], "lcoe_p90": aep["p90_mwh"]}
+        for column, energy in energies.items():
+            aep[column] = levelised_cost(**dict(cost), aep_mwh=energy.to_numpy(float))
     rows = parts["aep"].filter(_FROM_AEP)
     if "errors" in parts and case.reference:
         estimator = case.reference.estimator

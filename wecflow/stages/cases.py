@@ -65,6 +65,10 @@ def cases_at(planner: Planner, site: str, asked: Sequence[Question]) -> Iterator
             continue
         out_of_depth = _out_of_depth(planner, source, question.device)
         if len(out_of_depth) == len(source.sites):
+            least, greatest = question.device.settings.depth_range or (0, None)
+            span = f"{least:g} to {greatest:g} m" if greatest else f"{least:g} m or more"
+            text = f"The device needs a depth of {span}, so it is not applicable here."
+            planner.notes.append(Note("assumption", text, site, question.device.name))
             yield Case(site, question, out_of_depth=out_of_depth)
             continue
         try:

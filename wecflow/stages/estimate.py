@@ -11,13 +11,13 @@ from wecflow.stages.methods.base import Estimator, Recipe
 from wecflow.stages.source import Source
 from wecflow.stages.variables import variables
 
-VERSION = 1
+VERSION = 2
 """Raise it with any change to how an estimator turns runs into power."""
 
 
 def job(case: Case, recipe: Recipe, source: Source) -> Job:
     group, estimator = f"power.zarr/{case.path}", recipe.estimator
-    settings = fingerprint(VERSION, group, estimator)
+    settings = fingerprint(VERSION, group, estimator, source.view.resolution)
     units = []
     for span in source.spans:
         needs = (*span.needs, *recipe.needs(span))

@@ -9,7 +9,6 @@ from wecflow.campaign.names import path_name
 from wecflow.stages.case_tables import KEYS
 from wecflow.waves.parametric import PERIOD_KINDS
 
-_SAM_HM0, _SAM_TE = 0.25 + 0.5 * np.arange(20), 0.5 + np.arange(21)
 _MOST_EXPORTS = 500
 
 
@@ -22,12 +21,8 @@ def to_csv(table: pd.DataFrame) -> bytes:
     return text.encode("ascii" if text.isascii() else "utf-8-sig")
 
 
-def matrix_files(matrices: pd.DataFrame) -> Iterator[tuple[str, bytes]]:
-    """Each matrix on two axes in kW, with empty bins blank.
-
-    SAM takes only its own bins, up to 10 m and 21 s with none blank. A matrix on those bins is
-    also written that way.
-    """
+def matrix_files(matrices: pd.DataFrame, ending: str = "") -> Iterator[tuple[str, bytes]]:
+    """Each matrix on two axes in kW, with empty bins blank."""
     for keys, rows in list(matrices.groupby(KEYS, sort=False))[:_MOST_EXPORTS]:
         rows = rows.dropna(axis=1, how="all")
         axes = [name.removesuffix("_lower") for name in rows if name.endswith("_lower")]
@@ -36,14 +31,9 @@ def matrix_files(matrices: pd.DataFrame) -> Iterator[tuple[str, bytes]]:
         period = next(name for name in axes if name in PERIOD_KINDS)
         (hm0, hm0_axis), (periods, period_axis) = (_centres(rows, name) for name in ("hm0", period))
         grid = rows["power_kw"].set_axis(pd.MultiIndex.from_arrays([hm0, periods])).unstack()
-        name = f"matrices/{'_'.join(path_name(key) for key in keys)}"
+        name = f"matrices/{'_'.join(path_name(key) for key in keys)}{ending}"
         corner = f"Hs(m)/{period.title()}(s) kW"
         yield f"{name}.csv", _laid_out(grid.reindex(hm0_axis, columns=period_axis), corner)
-        if period == "te" and {*hm0_axis[:2], *period_axis[:2]} == {0.25, 0.75, 0.5, 1.5}:
-            yield (
-                f"{name}_sam.csv",
-                _laid_out(grid.reindex(_SAM_HM0, columns=_SAM_TE).fillna(0), corner),
-            )
 
 
 def _centres(rows: pd.DataFrame, axis: str) -> tuple[pd.Series, np.ndarray]:

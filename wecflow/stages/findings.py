@@ -7,11 +7,16 @@ from typing import Any
 import pandas as pd
 
 from wecflow.climate.trends import LEAST_SEASONS, TOO_FEW
+from wecflow.stages.climate.resource import COVERAGE
+from wecflow.stages.motion import MOTION
 from wecflow.stages.notes import Note
 
 _MISLEADING = 0.02
 _UNCOVERED_FLUX = 0.01
 _TIME_BEYOND_STROKE = 0.025
+_MATERIAL = 0.05
+_OFTEN_AT_CAP = 0.1
+_NEARLY_RATED = 0.9
 
 
 @dataclass(frozen=True)
@@ -23,13 +28,119 @@ class _Check:
     message: Callable[[Any], str]
     per_device: bool = True
     table: str = "aep"
+    only_with: str | None = None
+    """Another table, in which the source must have rows with numbers."""
+    only_without: str | None = None
 
 
 def _imbalance(rows: Any) -> Any:
     return rows["aep_mwh"] / rows["aep_balanced_mwh"] - 1
 
 
+def _uneven(row: Any) -> str:
+    if row["months"] < 12:
+        return f"Only {row['months']:.0f} of the 12 months have data"
+    return f"Uneven months put the mean of Hm0² {row['imbalance']:+.0%} from its balanced value"
+
+
+def _unevenness(rows: Any) -> Any:
+    return (12 - rows["months"].astype(float)) + rows["imbalance"].abs().fillna(0) - _MATERIAL
+
+
 _CHECKS = (
+    _Check(
+        "blank_time",
+        lambda rows: rows["blank_time"] - _MATERIAL,
+        lambda row: (
+            f"The record has almost no waves in {row['blank_months']}. Gaps are left out of every "
+            f"mean. If they are ice, the AEP and the flux are about "
+            f"{1 / (1 - row['blank_time']) - 1:.0%} too high: set 'gaps: ice'."
+        ),
+        per_device=False,
+        table=COVERAGE,
+    ),
+    _Check(
+        "ice_time",
+        lambda rows: rows["ice_time"] - _MATERIAL,
+        lambda row: (
+            f"{row['ice_time']:.0%} of the time is taken as ice, which lowers the AEP and the flux "
+            "by that much. If those records are only missing, set 'gaps: missing'."
+        ),
+        per_device=False,
+        table="resource",
+    ),
+    _Check(
+        "months",
+        _unevenness,
+        lambda row: (
+            f"{_uneven(row)}, and return values take the seasons on record for the whole year. "
+            "Without the winters they can be a third too low. Use whole years."
+        ),
+        per_device=False,
+        table=COVERAGE,
+        only_with="extremes",
+    ),
+    _Check(
+        "months",
+        _unevenness,
+        lambda row: (
+            f"{_uneven(row)}, so the resource's means are not those of a year. Use whole years, "
+            "or read resource_months.csv."
+        ),
+        per_device=False,
+        table=COVERAGE,
+        only_without="aep",
+    ),
+    _Check(
+        "months",
+        lambda rows: (12 - rows["months"].astype(float)).where(
+            (rows["season"] == "all") & (rows["period"] != "all")
+        ),
+        lambda row: (
+            f"The period {row['period']} has only {row['months']:.0f} of the 12 months, so its "
+            "means are not balanced and do not compare with the others. End with a whole year."
+        ),
+        per_device=False,
+        table="periods",
+    ),
+    _Check(
+        "beyond_linear",
+        lambda rows: rows["beyond_linear"] - _MATERIAL,
+        lambda row: (
+            f"{row['beyond_linear']:.0%} of the energy comes from motion beyond the range of "
+            f"linear theory: {row['mode']} has an amplitude of {row['amplitude']} in a "
+            f"{row['hm0']:.2g} m sea. Much of that energy is not real. Add drag, a stroke or a "
+            "damping_range."
+        ),
+        table=MOTION,
+    ),
+    _Check(
+        "at_force_cap",
+        lambda rows: rows["at_force_cap"].where(rows["solver"] == "frequency") - _OFTEN_AT_CAP,
+        lambda row: (
+            f"The PTO is at its force cap for {row['at_force_cap']:.0%} of the energy, where the "
+            "frequency domain can be 10% high. Use the time domain, or the method 'sampled' in it."
+        ),
+        table=MOTION,
+    ),
+    _Check(
+        "at_force_cap",
+        lambda rows: rows["at_force_cap"].where(rows["is_tuned_without_cap"]) - 5 * _OFTEN_AT_CAP,
+        lambda row: (
+            "The damping is tuned without the force cap, which binds for "
+            f"{row['at_force_cap']:.0%} of the energy. More damping can give up to 6% more: use "
+            "'tuning: table' in the time domain."
+        ),
+        table=MOTION,
+    ),
+    _Check(
+        "capacity_factor",
+        lambda rows: rows["capacity_factor"].astype(float) - _NEARLY_RATED,
+        lambda row: (
+            f"The capacity factor is {row['capacity_factor']:.0%}, so nearly every sea state is "
+            "clipped. Check that rated_power and max_power are in W, and not kW."
+        ),
+    ),
     _Check(
         "valid_years",
         lambda rows: (rows["return_period_years"] / rows["valid_years"] - 5).where(
@@ -124,6 +235,10 @@ _CHECKS = (
 )
 
 
+def _sources_in(table: pd.DataFrame | None) -> set[str]:
+    return set() if table is None else set(table.loc[table["status"] == "complete", "source"])
+
+
 def findings(tables: Mapping[str, pd.DataFrame]) -> list[Note]:
     """The worst row speaks for the rest of a source's rows."""
     notes = []
@@ -131,6 +246,9 @@ def findings(tables: Mapping[str, pd.DataFrame]) -> list[Note]:
         table = tables.get(check.table)
         if table is not None and check.column in table:
             rows = table.assign(severity=check.severity(table).astype(float)).query("severity > 0")
+            if other := check.only_with or check.only_without:
+                has_numbers = rows["source"].isin(_sources_in(tables.get(other)))
+                rows = rows[has_numbers == bool(check.only_with)]
             worst_first = rows.sort_values("severity", ascending=False, kind="stable")
             keys = ["source", "device"] if check.per_device else ["source"]
             for _, row in worst_first.drop_duplicates(keys).iterrows():

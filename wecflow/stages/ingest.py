@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from wecflow.conventions import Floats, Integers
 from wecflow.readers.merging import ABSENT, Timeline
-from wecflow.readers.records import Quality
+from wecflow.readers.records import CELL_WIDTHS, Quality
 from wecflow.readers.run_index import RunIndex
 from wecflow.runtime.layout import Layout
 from wecflow.runtime.store import Region, Store
@@ -40,8 +40,10 @@ def job(source: Source, runs: Mapping[str, RunIndex]) -> Job:
         (sites, times), column = block.region, block.chunk[1]
         if column not in parts:
             parts[column] = _parts(line, list(runs.items()), times)
-        icy = np.packbits(line.icy[times])
-        compute = partial(_gather, view, block.region, line.places.rows[sites], icy, parts[column])
+        flags = np.packbits([line.icy[times], line.run[0, times] == ABSENT], axis=1)
+        compute = partial(
+            _gather, view, block.region, line.places.rows[sites], flags, parts[column]
+        )
         seconds = 0.04 + 2e-8 * block.size * (len(view.parameters) + len(line.bands or ()))
         needs = tuple(dict.fromkeys(unit_of(part.path) for part in parts[column]))
         units.append(Unit(block.label, block.needs[0], compute, needs, block.chunk, seconds))
@@ -70,10 +72,13 @@ def derived(source: SourceView, given: Mapping[str, Floats]) -> dict[str, Floats
     if "te" not in source.parameters:
         return {}
     te = source.assumed.period("te", given)
-    found = {"te": te, "flux": source.assumed.flux(given["hm0"], te)}
-    if "flux_deep" in source.parameters:
-        found["flux_deep"] = replace(source.assumed, depth=np.inf).flux(given["hm0"], te)
-    return found
+    seas = {"flux": source.assumed, "flux_deep": replace(source.assumed, depth=np.inf)}
+    # A flat calm has no period, and no flux whatever its period.
+    period = np.where(given["hm0"] == 0, 1, te) if source.has_calms else te
+    fluxes = {
+        at: sea.flux(given["hm0"], period) for at, sea in seas.items() if at in source.parameters
+    }
+    return {"te": te, **fluxes}
 
 
 def _parts(line: Timeline, runs: Sequence[tuple[str, RunIndex]], times: slice) -> list[_Part]:
@@ -99,7 +104,7 @@ def _gather(
     source: SourceView,
     region: Region,
     sites: Integers,
-    icy: NDArray[np.uint8],
+    flags: NDArray[np.uint8],
     parts: Sequence[_Part],
     store: Store,
 ) -> None:
@@ -116,15 +121,19 @@ def _gather(
         if bands and part.bands:
             own = np.moveaxis(values[len(names) :], 0, -1)
             spectra[:, part.times] = rebin(own, part.bands, bands)
+    icy, in_no_file = np.unpackbits(flags, axis=1, count=shape[1]).view(bool)
+    arrays["quality"][:, in_no_file] = Quality.MISSING
     if np.isnan(arrays["quality"]).any():
         raise OSError(f"records are missing from {', '.join(part.path for part in parts)}")
     is_missing = arrays["quality"] == int(Quality.MISSING)
-    arrays["quality"][is_missing & np.unpackbits(icy, count=shape[1]).view(bool)] = Quality.ICE
+    arrays["quality"][is_missing & icy] = Quality.ICE
     if bands:
         arrays["spectrum"] = spectra
     else:
         given = {name: arrays[name] for part in parts for name in part.parameters}
-        for values in given.values():
-            values[arrays["quality"] > 0] = np.nan
+        given["hm0"] = arrays["hm0"]
+        for name, values in given.items():
+            if name not in ("hm0", *CELL_WIDTHS):
+                values[arrays["quality"] > 0] = np.nan
         arrays |= derived(source, {"te": arrays.get("te", given["hm0"]), **given})
     store.write(source.group, arrays, region)

@@ -10,12 +10,12 @@ import numpy as np
 
 from wecflow.campaign.fingerprint import fingerprint
 from wecflow.campaign.solvers import Solver
-from wecflow.energy.output import Output
+from wecflow.energy.output import Conversion, Output
 from wecflow.errors import DivergenceError
 from wecflow.solvers.response import Response
 from wecflow.waves.seas import SeaStates
 
-VERSION = 1
+VERSION = 2
 """Raise it with any change to a solver's numbers."""
 
 _SOLVERS_KEPT = 16
@@ -33,14 +33,21 @@ class Model:
 
     @cached_property
     def power_caps(self) -> list[float]:
-        return sorted({output.absorbed_cap for output in self.outputs} - {np.inf})
+        """Last, where losses act on it, is the cap of zero that gives the power given back."""
+        caps = sorted({output.absorbed_cap for output in self.outputs} - {np.inf})
+        return caps + [0.0] * any(map(self._loses_both_ways, self.outputs))
 
     @cached_property
     def key(self) -> str:
         return fingerprint(VERSION, self, self.power_caps)
 
-    def cap_index(self, output: Output) -> int:
-        return [np.inf, *self.power_caps].index(output.absorbed_cap)
+    def conversion(self, output: Output) -> Conversion:
+        cap = [np.inf, *self.power_caps].index(output.absorbed_cap)
+        given_back = len(self.power_caps) if self._loses_both_ways(output) else None
+        return Conversion(output.efficiency, cap, given_back)
+
+    def _loses_both_ways(self, output: Output) -> bool:
+        return self.solver.device.pto.is_reactive and output.efficiency < 1
 
 
 class Runner:

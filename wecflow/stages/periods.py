@@ -1,7 +1,6 @@
 """A case in consecutive periods under each survival limit, and its trends (after Ulazia)."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -17,12 +16,13 @@ from wecflow.stages.climate import trends
 from wecflow.stages.climate.context import periods_of
 from wecflow.stages.methods.base import Estimator, Recipe
 from wecflow.stages.planner import Planner
+from wecflow.stages.reduce import monthly_output
 from wecflow.stages.source import Source
 from wecflow.stages.table_parts import write_site_parts
 from wecflow.waves.monthly import MonthlySums
 from wecflow.waves.timeline import ALL
 
-VERSION = 1
+VERSION = 2
 _TREND_COLUMNS = ["slope_per_decade", "ci_low", "ci_high", "mean"]
 
 
@@ -31,9 +31,12 @@ def job(planner: Planner, case: Case, recipe: Recipe, source: Source) -> Job | N
     wanted = trends.wanted(settings.climate)
     if not (settings.climate.periods and wanted and source.is_dated) or case.question.sweep:
         return None
-    estimator = recipe.estimator
-    unlimited = replace(estimator, output=replace(estimator.output, survival_hm0=None))
-    asked = (unlimited, settings.climate.periods, wanted[0], settings.seed)
+    asked = (
+        recipe.estimator.with_output(survival_hm0=None),
+        settings.climate.periods,
+        wanted[0],
+        settings.seed,
+    )
     folders = planner.per_site_block(
         "reduce",
         "periods",
@@ -58,23 +61,31 @@ def _reduce(
     source, output = estimator.source, estimator.output
     parts: dict[float, list[MonthlySums]] = {limit: [] for limit in settings.survival_hm0}
     for region in regions:
-        sea = source.read(store, ["hm0", "flux", *estimator.inputs], region)
-        power, axis = estimator.series(store, region, sea)["power"], source.axis(store, region)
+        sea, axis = (
+            source.read(store, ["flux", *estimator.inputs], region),
+            source.axis(store, region),
+        )
         for limit, its_parts in parts.items():
-            operating = replace(output, survival_hm0=limit).operating(sea["hm0"])
-            series = {"power": power * operating, "flux": sea["flux"], "off_limit": 1 - operating}
-            its_parts.append(MonthlySums.of(*axis, series))
+            limited = estimator.with_output(survival_hm0=limit)
+            series = {
+                "power": limited.series(store, region, sea)["power"],
+                "flux": sea["flux"],
+                "off_limit": trends.off_limit(source, sea, limit),
+            }
+            its_parts.append(monthly_output(source, sea, *axis, series))
 
     by_period, slopes = [], []
     for limit, its_parts in parts.items():
-        sums = MonthlySums.joined(its_parts)
+        sums = source.joined(its_parts)
         periods = {ALL: sums.years > 0, **periods_of(sums.years, settings.years)}
-        by_period.append(cwr_table(sums, output, periods, ["off_limit"]).assign(survival_hm0=limit))
+        means = cwr_table(sums, output, periods, ["off_limit"], balanced=True)
+        by_period.append(means.assign(survival_hm0=limit))
         power, flux = (
             sums.monthly_means(name, trend_settings.least_coverage) for name in ("power", "flux")
         )
         rows = partial(trends.trend_rows, settings=trend_settings, seed=seed)
-        found = [rows(power / 1e3, "power", "kW"), rows(power / flux, "capture_width", "m")]
+        capture_width = power / np.where(flux > 0, flux, np.nan)
+        found = [rows(power / 1e3, "power", "kW"), rows(capture_width, "capture_width", "m")]
         if output.width:
             found.append(found[1].assign(variable="cwr", unit="1"))
             found[2][_TREND_COLUMNS] = found[2][_TREND_COLUMNS].to_numpy(float) / np.float64(

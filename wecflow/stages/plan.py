@@ -55,13 +55,18 @@ def make_plan(
     planner = Planner(questions.campaign, checksums)
     sites = questions.campaign.settings.sites
     analyses: dict[str, list[Job]] = {name: [] for name, entry in sites.items() if entry.assess}
+    asked = questions.asked if analyses else []
+    if not analyses:
+        analyses = {name: [] for name in sites}
+        text = "Every site has 'assess: false', so no device is run. This is their climate alone."
+        planner.notes.append(Note("warning", text))
     errors = _plan_sources(planner, runs, analyses)
     planner.notes += questions.notes
     cases = []
     for site, jobs in analyses.items():
         if site in planner.sources:
             jobs += climate.jobs(planner, planner.sources[site])
-        cases += [_planned(planner, case) for case in cases_at(planner, site, questions.asked)]
+        cases += [_planned(planner, case) for case in cases_at(planner, site, asked)]
     notes = list(dict.fromkeys(planner.notes))
     return Plan(planner.sources, list(planner.jobs.values()), cases, analyses, notes, errors)
 

@@ -11,8 +11,10 @@ from wecflow.stages.exports import matrix_files, to_csv
 from wecflow.stages.findings import findings
 from wecflow.stages.maps import ROOT as MAPS
 from wecflow.stages.maps import write_maps
+from wecflow.stages.methods.matrices import SAM
 from wecflow.stages.notes import Note
 from wecflow.stages.plan import Plan
+from wecflow.stages.plausibility import withhold_impossible
 from wecflow.stages.site_tables import control_false_discoveries, site_tables
 from wecflow.stages.siwed import ranked
 
@@ -29,11 +31,18 @@ def withdraw(store: Store) -> None:
 
 def publish(store: Store, campaign: Campaign, plan: Plan, done: set[str], complete: bool) -> None:
     tables = _tables(store, campaign, plan, done)
+    matrices = {
+        file: content
+        for name, ending in (("matrices", ""), (SAM, "_sam"))
+        if name in tables
+        for file, content in matrix_files(tables[name], ending)
+    }
+    tables = {name: table for name, table in tables.items() if not name.startswith("_")}
     store.remove(REPORT)
     maps = write_maps(store, plan.sources, tables)
     files = {f"{name}.parquet": table.to_parquet(index=False) for name, table in tables.items()}
     files |= {f"{name}.csv": to_csv(table) for name, table in tables.items()}
-    files |= dict(matrix_files(tables["matrices"])) if "matrices" in tables else {}
+    files |= matrices
     _remove_tables(store, keep=files)
     # Listed before they are written, so that the next run withdraws whatever got there.
     store.write_json(CONTENTS, _contents(plan, files, complete) | {"maps": maps})
@@ -46,6 +55,7 @@ def _tables(
 ) -> dict[str, pd.DataFrame]:
     settings, climate = campaign.settings, campaign.settings.climate
     tables = case_tables(store, plan.cases, done) | site_tables(store, plan, climate, done)
+    withheld = withhold_impossible(tables)
     if climate.trends and climate.trends.false_discovery_rate:
         for name in {"trends", "power_trends"} & set(tables):
             control_false_discoveries(tables[name], climate.trends.false_discovery_rate)
@@ -53,9 +63,9 @@ def _tables(
         kinds = {name: method.kind for name, method in settings.methods.items()}
         tables["siwed"] = ranked(tables, kinds, climate.ranking, settings.seed)
     from_units = tables.get("notes", pd.DataFrame()).reindex(columns=list(Note._fields))
-    notes = [*plan.notes, *map(Note._make, from_units.to_numpy()), *findings(tables)]
+    notes = [*plan.notes, *map(Note._make, from_units.to_numpy()), *withheld, *findings(tables)]
     tables["notes"] = pd.DataFrame(list(dict.fromkeys(notes)), columns=list(Note._fields))
-    return {name: table for name, table in tables.items() if not name.startswith("_")}
+    return tables
 
 
 def _remove_tables(store: Store, keep: Iterable[str]) -> None:

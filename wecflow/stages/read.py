@@ -21,7 +21,7 @@ from wecflow.runtime.layout import COMPRESSION
 from wecflow.runtime.store import Store
 from wecflow.runtime.units import Job, Unit
 
-VERSION = 1
+VERSION = 2
 _CHECKSUMS = "work/checksums.json"
 _SITES_PER_CHUNK = 32
 

@@ -1,29 +1,32 @@
 """The reduce stage: a case's power series to its rows of the tables."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from wecflow.campaign.fingerprint import fingerprint
-from wecflow.conventions import HOURS_PER_YEAR, Booleans, Floats
+from wecflow.conventions import Booleans, Floats, Times
 from wecflow.energy import annual, comparison
-from wecflow.readers.records import Quality
+from wecflow.errors import InputError
 from wecflow.runtime.store import Region, Store
 from wecflow.runtime.units import Job, Unit
 from wecflow.stages import estimate
 from wecflow.stages.cases import Case
-from wecflow.stages.methods.base import Estimator, Recipe
+from wecflow.stages.methods.base import Estimator, Recipe, Sea
+from wecflow.stages.methods.sampled import HALF_WIDTH
+from wecflow.stages.motion import MOTION, RECORDS_PER_SPAN, MotionCheck
+from wecflow.stages.plausibility import MOST_FLUX_OUTSIDE
 from wecflow.stages.shared_sea import SharedSea
 from wecflow.stages.source import Source
 from wecflow.stages.table_parts import write_site_parts
-from wecflow.stages.view import whole
+from wecflow.stages.view import SourceView, whole
 from wecflow.waves.monthly import MonthlySums
 from wecflow.waves.timeline import ALL
 
-VERSION = 1
+VERSION = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,13 +36,23 @@ class Reduction:
     stored: str | None
     """The group that holds the series. Without one, they are made again as they are summed."""
     is_detailed: bool
+    check: MotionCheck | None
+    is_whole_source: bool
+    device: str
 
 
 def job(case: Case, recipe: Recipe, source: Source, estimates: Job | None) -> Job:
     output, reference = f"work/reduce/{case.path}", case.reference
     stored = estimates.output if estimates else None
+    question = case.question
     reduction = Reduction(
-        recipe.estimator, reference.estimator if reference else None, stored, source.is_detailed
+        recipe.estimator,
+        reference.estimator if reference else None,
+        stored,
+        source.is_detailed,
+        MotionCheck(question.model.solver.device) if question.models else None,
+        len(source.site_blocks) == 1,
+        question.device.name,
     )
     settings = fingerprint(VERSION, estimate.VERSION, output, reduction, source.duration_mark)
     estimated: dict[int, list[str]] = {}
@@ -63,10 +76,25 @@ def _reduce(
     reduction: Reduction, sea: SharedSea, regions: Sequence[Region], folder: str, store: Store
 ) -> None:
     estimator, source = reduction.estimator, reduction.estimator.source
-    sums, by_kind_of_sea = _summed(reduction, sea, regions, store)
+    sums, by_kind_of_sea, samples = _summed(reduction, sea, regions, store)
     tables = estimator.tables(store, whole(regions))
     aep = _with_shares(annual.aep_table(sums, estimator.output), sums)
-    tables["aep"] = aep.join(tables["aep"]) if "aep" in tables else aep
+    tables["aep"] = aep = aep.join(tables["aep"]) if "aep" in tables else aep
+    if HALF_WIDTH in aep:
+        reach = aep.pop(HALF_WIDTH) * aep["aep_mwh"].abs()
+        aep["ci_low_mwh"], aep["ci_high_mwh"] = aep["aep_mwh"] - reach, aep["aep_mwh"] + reach
+    sites = source.sites(store, regions[0])
+    if reduction.check and len(motion := reduction.check.table(samples)):
+        tables[MOTION], aep["beyond_linear"] = motion, motion["beyond_linear"]
+        aep["flux_outside"] = aep.get("flux_outside", motion["flux_outside"])
+        if reduction.is_whole_source and aep["flux_outside"].min() > MOST_FLUX_OUTSIDE:
+            lowest, highest = reduction.check.device.frequency_range
+            raise InputError(
+                f"At {sites[0]}, {aep['flux_outside'].min():.0%} of the wave energy is outside the "
+                f"periods of the coefficients of '{reduction.device}', {1 / highest:.3g} to "
+                f"{1 / lowest:.3g} s. Check their scale and their unit of frequency, or compute "
+                "them over the site's periods."
+            )
     tables["cwr"] = annual.cwr_table(sums, estimator.output, _periods(reduction, sums))
     if reduction.reference:
         saturation = sums.mean("reference_saturation") if "reference_saturation" in sums else np.nan
@@ -80,12 +108,12 @@ def _reduce(
             tables["years"] = annual.years_table(sums, estimator.output)
     if by_kind_of_sea is not None:
         tables["diagnostics"] = comparison.diagnostics(by_kind_of_sea, estimator.output.width)
-    write_site_parts(store, folder, tables, source.sites(store, regions[0]))
+    write_site_parts(store, folder, tables, sites)
 
 
 def _summed(
     reduction: Reduction, shared: SharedSea, regions: Sequence[Region], store: Store
-) -> tuple[MonthlySums, pd.DataFrame | None]:
+) -> tuple[MonthlySums, pd.DataFrame | None, list[Floats]]:
     """A span at a time, so that memory does not grow with the length of the record."""
     estimator, reference, source = (
         reduction.estimator,
@@ -95,11 +123,11 @@ def _summed(
     kinds = [name for name in comparison.DIAGNOSTIC_EDGES if name in source.parameters]
     wanted = [
         "flux",
-        *["quality"] * source.has_ice,
+        *["te"] * bool(reduction.check),
         *estimator.inputs,
         *(reference.inputs if reference else ()),
     ]
-    parts, binned = [], []
+    parts, binned, samples = [], [], []
     for region in regions:
         sea = shared.read(store, wanted + kinds * reduction.is_detailed, region)
         if reduction.stored:
@@ -110,23 +138,24 @@ def _summed(
             series, sea["flux"], reference.series(store, region, sea) if reference else {}
         )
         time, duration = source.axis(store, region)
-        if "outside_matrix" in series:
-            series["outside_records"] = series["outside_matrix"] / duration.astype(np.float32)
-        parts.append(MonthlySums.of(time, duration, series))
-        if source.has_ice:
-            ice = sea["quality"] == int(Quality.ICE)
-            parts[-1].sums["ice"] = MonthlySums.of(time, duration, {"ice": ice})["ice"]
+        parts.append(monthly_output(source, sea, time, duration, series))
         if reduction.is_detailed:
             binned.append(comparison.binned_sums(sea, series, duration))
-    sums = MonthlySums.joined(parts)
+        if reduction.check:
+            some = np.s_[:, :: len(time) // RECORDS_PER_SPAN | 1]
+            works = estimator.output.operating(sea["hm0"][some]) * (some[1].step * duration[some])
+            samples.append(np.array([sea["hm0"][some], sea["te"][some], works]))
+    return source.joined(parts), sum(binned[1:], binned[0]) if binned else None, samples
+
+
+def monthly_output(
+    source: SourceView, sea: Sea, time: Times, duration: Floats, series: Mapping[str, Floats]
+) -> MonthlySums:
+    """The sums of a case's series. Time under ice counts, but is no record."""
+    counts = {"outside_records": series["outside_matrix"]} if "outside_matrix" in series else {}
     if source.has_ice:
-        # Unlike a gap, time under ice is known to give no power.
-        sums["seconds"][:] += sums["ice"]
-    if not source.is_dated:
-        # Whatever share of the year the table leaves out is calm.
-        sums["seconds"][:, 0, 0] = HOURS_PER_YEAR * 3600
-        sums = replace(sums, start=0.0, end=HOURS_PER_YEAR * 3600)
-    return sums, sum(binned[1:], binned[0]) if binned else None
+        series, counts["records"] = {**series, "ice": source.ice(sea)}, ~source.ice(sea)
+    return MonthlySums.of(time, duration, series, counts)
 
 
 def _derived(

@@ -61,7 +61,10 @@ def _simulate(
     region: Region,
     store: Store,
 ) -> Details:
-    loaded, runner = LoadedSeas(store, source, region, shape), Runner(model)
+    loaded, runner = (
+        LoadedSeas(store, source, region, shape, model.solver.device.made_bands),
+        Runner(model),
+    )
     arrays: dict[str, Floats] = {}
     for site in np.flatnonzero(loaded.valid.any(axis=1)).tolist():
         records = np.flatnonzero(loaded.valid[site])

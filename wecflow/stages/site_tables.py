@@ -50,7 +50,10 @@ def site_tables(
 
 
 def control_false_discoveries(table: pd.DataFrame, rate: float) -> None:
-    """Each map is one family of tests: a source's sites for one variable and season."""
+    """Each map is one family of tests: a source's sites for one variable and season.
+
+    The rate can only take significance away: at one site it would be a looser confidence.
+    """
     family = [
         name
         for name in ("source", *KEYS[1:], "survival_hm0", "variable", "season")
@@ -58,9 +61,8 @@ def control_false_discoveries(table: pd.DataFrame, rate: float) -> None:
     ]
     if "p_value" in table:
         by_map = table.groupby(family, dropna=False)["p_value"]
-        table["significant"] = by_map.transform(
-            lambda values: discoveries(values.to_numpy(float), rate)
-        ).astype(bool)
+        found = by_map.transform(lambda values: discoveries(values.to_numpy(float), rate))
+        table["significant"] = table["significant"].eq(True) & found.astype(bool)
 
 
 def _sources(plan: Plan) -> pd.DataFrame:

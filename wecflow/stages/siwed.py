@@ -8,6 +8,7 @@ import pandas as pd
 from wecflow.campaign.climate_schema import SiwedSettings
 from wecflow.campaign.method_schema import KINDS
 from wecflow.energy import ranking
+from wecflow.energy.annual import long_term
 from wecflow.stages.case_tables import KEYS
 
 _SHARES = ["first_share", "first_share_capacity_factor", "first_share_at_site"]
@@ -30,9 +31,10 @@ def ranked(
 
     With any part of the campaign incomplete there are no ranks, since the missing may lead.
     """
-    rows = most_exact(tables["aep"], kinds).filter(
-        [*KEYS, "capacity_factor", "aep_mwh", "source", "status"]
-    )
+    best = most_exact(tables["aep"], kinds)
+    rows = best.filter([*KEYS, "aep_mwh", "source", "status"])
+    rows["capacity_factor"] = long_term(best, "capacity_factor")
+    rows["balancing"] = (long_term(best) / best["aep_mwh"].astype(float)).fillna(1)
     extremes = tables["extremes"].query("return_period_years == @settings.return_period")
     rows = rows.merge(
         tables["resource"].reindex(columns=["site", "cov", "hm0_max"]), "left", "site"
@@ -108,7 +110,7 @@ def _add_shares(
         groups.append(
             ranking.Candidates(
                 members["number"].to_numpy(),
-                by_year(load, KEYS, "full_load_hours"),
+                by_year(load, KEYS, "full_load_hours") * members[["balancing"]].to_numpy(float),
                 by_year(load, KEYS, "hours"),
                 np.array([by_year(own, ["site"], name) for name in ("hours", "first", "second")]),
                 (members["hm0_return"] / members["hm0_max"]).to_numpy(float),

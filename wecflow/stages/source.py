@@ -20,7 +20,7 @@ from wecflow.stages.view import SourceView
 from wecflow.waves.parametric import PERIOD_KINDS, AssumedSea
 from wecflow.waves.timeline import durations
 
-INGEST_VERSION = 1
+INGEST_VERSION = 2
 # Units that do little per record take several blocks of time at once.
 _BLOCKS_PER_SPAN = 8
 
@@ -69,9 +69,19 @@ class Source:
         if np.isinf(self.assumed.depth) and not self.timeline.bands:
             parameters = tuple(name for name in parameters if name != "flux_deep")
         line = self.timeline
-        return SourceView(
-            self.group, parameters, line.bands, self.assumed, self.is_dated, bool(line.icy.any())
-        )
+        kinds = (bool(line.icy.any()), bool(line.calms), line.is_ragged, self._resolution)
+        return SourceView(self.group, parameters, line.bands, self.assumed, self.is_dated, *kinds)
+
+    @property
+    def _resolution(self) -> dict[str, float]:
+        """A period that is converted from a rounded one is as coarse."""
+        line = self.timeline
+        origin = next((kind for kind in PERIOD_KINDS if kind in line.parameters), None)
+        if origin not in line.resolution:
+            return line.resolution
+        step = {str(origin): np.array(line.resolution[origin])}
+        others = (kind for kind in PERIOD_KINDS if kind not in line.parameters)
+        return line.resolution | {kind: float(self.assumed.period(kind, step)) for kind in others}
 
     @cached_property
     def sites(self) -> NDArray[Any]:
@@ -81,7 +91,9 @@ class Source:
     @cached_property
     def duration(self) -> Floats:
         line = self.timeline
-        return durations(line.time) if line.shares is None else line.shares * HOURS_PER_YEAR * 3600
+        if line.shares is None:
+            return durations(line.time, line.has_waves)
+        return line.shares * HOURS_PER_YEAR * 3600
 
     @property
     def site_coordinates(self) -> dict[str, Coordinate]:
@@ -126,7 +138,9 @@ class Source:
         ]
         found = []
         for column, times in enumerate(_slices(len(line.time), self.chunks["time"])):
-            data = fingerprint(shared, column, line.time[times], line.digests[:, times])
+            data = fingerprint(
+                shared, column, line.time[times], line.digests[:, times], line.icy[times]
+            )
             for row, (sites, which) in enumerate(rows):
                 found.append(self._block((row, column), sites, times, (fingerprint(data, which),)))
         return found

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from wecflow.campaign.loading import Campaign
+from wecflow.campaign.site_schema import SiteSettings
 from wecflow.conventions import Floats
 from wecflow.errors import InputError
 from wecflow.readers.bathymetry import read_depths
@@ -19,6 +20,7 @@ from wecflow.stages.source import Source
 from wecflow.waves.parametric import PERIOD_KINDS, AssumedSea
 
 MOST_DETAILED_SITES = 50
+_FEW_ZEROS = 0.01
 
 
 def source_of(campaign: Campaign, site: str, runs: Sequence[RunIndex]) -> tuple[Source, list[Note]]:
@@ -26,22 +28,32 @@ def source_of(campaign: Campaign, site: str, runs: Sequence[RunIndex]) -> tuple[
     try:
         if not runs:
             raise InputError("these files hold no record. Check them, and 'start' and 'end'.")
-        line = merge(runs, campaign.read_options(site).selection)
-        if not line.valid:
-            raise InputError(f"these files hold no valid record, only {line.dropped}. Name others.")
+        line = merge(runs, campaign.read_options(site))
+        if line.valid == line.calms:
+            raise InputError(_why_empty(line, entry))
     except InputError as error:
         raise campaign.document.error(("sites", site, "source"), error) from error
 
-    if entry.latitude is not None and len(line.places) == 1:
+    if entry.latitude is not None:
+        if len(line.places) > 1:
+            problem = f"these files hold {len(line.places):,} sites. To choose one, use 'points'."
+            raise campaign.document.error(("sites", site, "latitude"), problem)
         position = np.array([[entry.latitude], [entry.longitude]], dtype=float)
         line = replace(
             line, places=replace(line.places, latitude=position[0], longitude=position[1])
         )
     assumptions = [text for text in line.assumptions if text != SYNTHETIC]
     if line.icy.any():
+        which = "are gaps" if entry.gaps == "ice" else "of sea cells have no waves while others do"
         assumptions.append(
-            f"{line.dropped['ice']:,} records of sea cells have no waves while others do, and are "
-            "taken as ice: no power in the AEP, and missing in the statistics of the waves."
+            f"{line.dropped['ice']:,} records {which}, and are taken as ice: no flux, no power and "
+            "no access. Heights and periods are those of open water."
+        )
+    if line.calms:
+        assumptions.append(f"{line.calms:,} records with an Hm0 of zero are a flat calm.")
+    if rounded := [f"{name.title()} to {step:g}" for name, step in line.resolution.items()]:
+        assumptions.append(
+            f"Values are rounded ({', '.join(rounded)}), so one on a bin's edge is shared."
         )
     if entry.calibrate and entry.calibrate.thin == "drop":
         assumptions.append("Records with no transfer function are missing: see the coverage.")
@@ -64,6 +76,17 @@ def source_of(campaign: Campaign, site: str, runs: Sequence[RunIndex]) -> tuple[
     root = "raw.zarr" if entry.calibrate else "sources.zarr"
     depths = _depths(campaign, site, line.places)
     return Source(site, line, assumed, settings.execution, detailed, depths, root), notes
+
+
+def _why_empty(line: Timeline, entry: SiteSettings) -> str:
+    if set(line.dropped) <= {"missing", "ice"} and (len(line.places) > 1 or entry.box):
+        cells = (
+            "in the 'box'" if entry.box else "near the 'points'" if entry.points else "of the files"
+        )
+        return f"no cell {cells} ever has waves: it is all land. Choose a place further out to sea."
+    counts = line.dropped | {"all_zero": line.dropped.get("all_zero", 0) + line.calms}
+    reasons = ", ".join(f"{n:,} {why.replace('_', ' ')}" for why, n in counts.items() if n)
+    return f"these files hold no valid record, only {reasons}. Name others."
 
 
 def _depths(campaign: Campaign, site: str, places: Places) -> Floats | None:
@@ -90,5 +113,11 @@ def _warnings(line: Timeline) -> list[str]:
     if impossible := sum(line.dropped.get(key, 0) for key in ("negative", "implausible")):
         warnings.append(
             f"{impossible:,} records hold impossible values and were left out. Check the units."
+        )
+    if (zeros := line.dropped.get("all_zero", 0)) > _FEW_ZEROS * line.valid:
+        warnings.append(
+            f"{zeros / (zeros + line.valid):.1%} of the records have an Hm0 of zero, and are left "
+            f"out as faults. If the sea was calm, the AEP and the flux are "
+            f"{zeros / line.valid:.0%} too high: set 'zeros: calm'."
         )
     return warnings

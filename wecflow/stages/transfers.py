@@ -25,7 +25,7 @@ from wecflow.stages.variables import coordinates, variables
 from wecflow.stages.view import SourceView
 from wecflow.waves.parametric import AssumedSea
 
-VERSION = 1
+VERSION = 2
 ARRAYS = ("source_quantile", "reference_quantile", "pairs")
 
 

@@ -20,8 +20,9 @@ from wecflow.stages.planner import Planner
 from wecflow.stages.source import Source
 from wecflow.stages.table_parts import labelled, write_parts
 from wecflow.stages.view import SourceView
+from wecflow.waves.timeline import usual_step
 
-VERSION = 1
+VERSION = 2
 
 
 def jobs(planner: Planner, raw: Source, final: Source) -> Iterator[Job]:
@@ -86,7 +87,7 @@ def _validate(
     }
     matching = settings.match if settings else "auto"
     # The series with the longest step sets the times at which all are compared.
-    common = max(times.values(), key=lambda time: np.median(np.diff(time)))
+    common = max(times.values(), key=usual_step)
     pairings = {name: pair(common, time, matching) for name, time in times.items()}
 
     def on_common(name: str, variable: str) -> Floats:

@@ -29,6 +29,8 @@ _ATTRIBUTES: dict[str, tuple[str | None, str, str | None]] = {
     "nu": ("1", "bandwidth sqrt(m0 m2 / m1^2 - 1)", None),
     "flux": ("W m-1", "wave energy flux at the site's depth", f"{_WAVE}_energy_flux"),
     "flux_deep": ("W m-1", "wave energy flux in deep water", None),
+    "hm0_width": ("m", "width of the table's cell in height", None),
+    "relative_period_width": ("1", "width of the table's cell in period, over its centre", None),
     "latitude": ("degrees_north", "latitude", "latitude"),
     "longitude": ("degrees_east", "longitude", "longitude"),
     "distance": ("km", "distance from the named point to its cell", None),

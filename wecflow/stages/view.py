@@ -1,20 +1,24 @@
 """A source as a work unit sees it: small enough to send, and the same however the source grows."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
-from wecflow.conventions import Booleans, Floats, Integers, Times
+from wecflow.conventions import HOURS_PER_YEAR, Booleans, Floats, Integers, Times
+from wecflow.readers.records import CELL_WIDTHS, Quality
 from wecflow.runtime.store import Region, Store
 from wecflow.waves.bands import Bands
+from wecflow.waves.binning import Widths
+from wecflow.waves.monthly import MonthlySums
 from wecflow.waves.parametric import PERIOD_KINDS, AssumedSea
 from wecflow.waves.phases import record_keys
 from wecflow.waves.seas import SeaStates
 from wecflow.waves.shape_metrics import fit_gamma
-from wecflow.waves.shapes import STANDARD_BANDS, PeriodKind, jonswap
+from wecflow.waves.shapes import PeriodKind, jonswap
+from wecflow.waves.timeline import durations
 
 
 @dataclass(frozen=True)
@@ -27,31 +31,92 @@ class Jonswap:
 
 @dataclass(frozen=True, eq=False)
 class SourceView:
+    """Every table reads its waves, durations and bins through this, and so by the same rules.
+
+    A gap is unknown: it is in neither a sum nor its divisor. Ice and a flat calm are known, and
+    have no flux and give no power. A calm has an Hm0 of zero, and ice has none.
+    """
+
     group: str
     parameters: tuple[str, ...]
     bands: Bands | None
     assumed: AssumedSea
     is_dated: bool = True
     """False for an occurrence table, whose cells stand in for times."""
+    # These follow from the records, so more records that change them leave the old blocks be.
     has_ice: bool = field(default=False, compare=False)
+    has_calms: bool = field(default=False, compare=False)
+    is_ragged: bool = field(default=False, compare=False)
+    resolution: Mapping[str, float] = field(default_factory=dict, compare=False)
 
     def read(self, store: Store, names: Iterable[str], region: Region) -> dict[str, Floats]:
         """Parameters ``[site, time]``. A period that a record lacks is converted from its Te."""
         names = list(dict.fromkeys(names))
         periods = [kind for kind in PERIOD_KINDS[1:] if kind in names]
-        wanted = dict.fromkeys([*names, *["te"] * bool(periods)])
+        is_icy = self.has_ice and "flux" in names
+        wanted = dict.fromkeys([*names, *["te"] * bool(periods), *["quality"] * is_icy])
         stored = [name for name in wanted if name in self.parameters or name not in periods]
         found = store.read(self.group, stored, region)
         for kind in periods:
             found[kind] = self.assumed.period(
                 kind, {at: found[at] for at in ("te", kind) if at in found}
             )
+        if is_icy:
+            found["flux"][found["quality"] == int(Quality.ICE)] = 0
         return {name: found[name] for name in names}
 
-    def axis(self, store: Store, region: Region) -> tuple[Times, Floats]:
-        """The time and the duration of each record."""
-        found = store.read(self.group, ["time", "duration"], region[1:])
-        return found["time"].astype("datetime64[s]"), found["duration"]
+    @property
+    def context(self) -> tuple[str, ...]:
+        """What to read beside any parameters, for `widths`, `ice` and `still`."""
+        return (*["quality"] * (self.has_ice or self.has_calms), *CELL_WIDTHS * (not self.is_dated))
+
+    def widths(self, sea: Mapping[str, Floats]) -> Widths:
+        """The intervals that values stand for: a table's cells, a rounding, or a peak's band."""
+        if not self.is_dated:
+            height, relative = (sea[name] for name in CELL_WIDTHS)
+            return {"hm0": height, **{at: relative * sea[at] for at in PERIOD_KINDS if at in sea}}
+        if self.bands and "tp" in sea:
+            hertz = np.interp(1 / sea["tp"], self.bands.centre, self.bands.width)
+            return {"tp": np.minimum(hertz * sea["tp"] ** 2, sea["tp"])}
+        return self.resolution
+
+    def ice(self, sea: Mapping[str, Floats]) -> Booleans:
+        return sea["quality"] == int(Quality.ICE) if self.has_ice else np.zeros((1, 1), dtype=bool)
+
+    def still(self, sea: Mapping[str, Floats]) -> Booleans | None:
+        """The records that are known to have no waves, if the source has any."""
+        if not (self.has_ice or self.has_calms):
+            return None
+        return np.asarray(sea["quality"] >= int(Quality.ICE))
+
+    def times(self, store: Store, region: Region) -> Times:
+        return store.read(self.group, ["time"], region[1:])["time"].astype("datetime64[s]")
+
+    def axis(self, store: Store, region: Region, of: str = "te") -> tuple[Times, Floats]:
+        """Each record's time, and its duration ``[site, time]`` as a record of this parameter."""
+        if self.is_ragged:
+            duration = self._own_durations(store, region[0], of)[:, region[1]]
+        else:
+            duration = store.read(self.group, ["duration"], region[1:])["duration"]
+        time = self.times(store, region)
+        return time, np.broadcast_to(duration, (region[0].stop - region[0].start, len(time)))
+
+    def joined(self, parts: Sequence[MonthlySums]) -> MonthlySums:
+        """The sums of all the spans. Whatever an occurrence table leaves of the year is calm."""
+        sums = MonthlySums.joined(parts)
+        if self.is_dated:
+            return sums
+        sums["seconds"][:, 0, 0] = HOURS_PER_YEAR * 3600
+        return replace(sums, start=0.0, end=HOURS_PER_YEAR * 3600)
+
+    def _own_durations(self, store: Store, sites: slice, of: str) -> Floats:
+        key = (self.group, sites.start, sites.stop, of)
+        if key not in store.memo:
+            region = (sites, slice(None))
+            time, sea = self.times(store, region), store.read(self.group, [of, "quality"], region)
+            has_waves = ~np.isnan(sea[of]) | (sea["quality"] == int(Quality.CALM))
+            store.memo[key] = np.array([durations(time, its) for its in has_waves])
+        return np.asarray(store.memo[key])
 
     def sites(self, store: Store, region: Region) -> NDArray[Any]:
         return store.read(self.group, ["site"], region[:1])["site"].astype(object)
@@ -64,13 +129,13 @@ class LoadedSeas:
     """A region's sea states: its own spectra if ``shape`` is None, else JONSWAP ones."""
 
     def __init__(
-        self, store: Store, source: SourceView, region: Region, shape: Jonswap | None
+        self, store: Store, source: SourceView, region: Region, shape: Jonswap | None, made: Bands
     ) -> None:
-        self._source, self._shape = source, shape
+        self._source, self._shape, self._made = source, shape, made
         self._sea = source.read(store, ["hm0", shape.match if shape else "te"], region)
         if shape is None or shape.gamma is None:
             self._sea |= store.read(source.group, ["spectrum"], region)
-        self.sites, self.time = source.sites(store, region), source.axis(store, region)[0]
+        self.sites, self.time = source.sites(store, region), source.times(store, region)
         self.valid: Booleans = ~np.isnan(self._sea[shape.match if shape else "te"])
 
     def states(self, site: int, records: Integers, seed: int) -> tuple[SeaStates, Floats | None]:
@@ -83,9 +148,9 @@ class LoadedSeas:
         matched = sea["hm0"], sea[shape.match], shape.match
         fitted = fit_gamma(sea["spectrum"], bands, *matched) if shape.gamma is None else None
         density = jonswap(
-            STANDARD_BANDS, *matched, cast(float, shape.gamma) if fitted is None else fitted
+            self._made, *matched, cast(float, shape.gamma) if fitted is None else fitted
         )
-        return SeaStates(density, STANDARD_BANDS, keys), fitted
+        return SeaStates(density, self._made, keys), fitted
 
     def name(self, site: int, record: int) -> str:
         when = self.time[record]

@@ -6,8 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from wecflow.compiling import summing_kernel
-from wecflow.conventions import Floats, Integers, Times
-from wecflow.waves.timeline import calendar
+from wecflow.conventions import Booleans, Floats, Integers, Times
+from wecflow.waves.timeline import MONTH_SHARES, calendar
+
+# A month with less than this much data in all its years cannot stand for that month.
+LEAST_MONTH_SECONDS = 3 * 86400
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,8 +27,17 @@ class MonthlySums:
     """Seconds since 1970 at the end of the last record."""
 
     @classmethod
-    def of(cls, time: Times, duration: Floats, series: Mapping[str, Floats]) -> "MonthlySums":
-        """From series ``[site, time]``. A record is valid where the first of them has a value."""
+    def of(
+        cls,
+        time: Times,
+        duration: Floats,
+        series: Mapping[str, Floats],
+        counts: Mapping[str, Floats] | None = None,
+    ) -> "MonthlySums":
+        """From series ``[site, time]``. A record is valid where the first of them has a value.
+
+        ``duration`` may differ by site. ``counts`` are summed by record, and not by duration.
+        """
         year, month = calendar(time)
         years = np.arange(year[0], year[-1] + 1)
         bounds = np.searchsorted(12 * (year - year[0]) + month, np.arange(12 * len(years) + 1))
@@ -33,13 +45,16 @@ class MonthlySums:
         valid = first == first
 
         def summed(values: Floats, weight: Floats) -> Floats:
-            values = np.ascontiguousarray(values)
+            values = np.ascontiguousarray(values, None if values.dtype == float else np.float32)
             return np.asarray(_sums(values, weight, valid, bounds)).reshape(len(valid), -1, 12)
 
-        sums = {name: summed(values, duration) for name, values in series.items()}
-        counts = {"records": summed(valid, np.ones(len(time))), "seconds": summed(valid, duration)}
+        duration, ones = np.atleast_2d(duration), np.ones((1, len(time)))
+        duration = np.array(duration[:1] if not duration.strides[0] else duration, dtype=float)
+        used = valid.astype(np.float32)
+        sums = {name: summed(at, duration) for name, at in {**series, "seconds": used}.items()}
+        sums |= {name: summed(at, ones) for name, at in {"records": used, **(counts or {})}.items()}
         start, last = time[[0, -1]].astype("datetime64[s]").astype(float)
-        return cls(years, sums | counts, start, last + duration[-1])
+        return cls(years, sums, start, last + duration[:, -1].min())
 
     @classmethod
     def joined(cls, parts: Sequence["MonthlySums"]) -> "MonthlySums":
@@ -66,6 +81,41 @@ class MonthlySums:
         with np.errstate(invalid="ignore"):
             return self.total(name) / self.total("seconds")
 
+    def over(self, name: str, cells: Booleans) -> Floats:
+        """Totals ``[site, group]`` over the months ``cells[group, year, month]``."""
+        return self._by_month(name, cells).sum(axis=2)
+
+    def months(self, cells: Booleans) -> Integers:
+        """How many calendar months of each group have enough data to stand for themselves."""
+        return np.asarray((self._by_month("seconds", cells) >= LEAST_MONTH_SECONDS).sum(axis=2))
+
+    def balanced(self, name: str, cells: Booleans) -> Floats:
+        """Means ``[site, group]`` in which each calendar month has its share of the year.
+
+        They are NaN where a month has too little data. Months with no gap need no balancing.
+        """
+        totals, seconds = (self._by_month(at, cells) for at in (name, "seconds"))
+        shares = MONTH_SHARES * cells.any(axis=1)
+        means = totals / np.where(seconds >= LEAST_MONTH_SECONDS, seconds, np.nan)
+        balanced = np.where(shares > 0, means * shares, 0).sum(axis=2) / shares.sum(axis=1)
+        length = (cells * self.calendar_seconds).sum(axis=1)
+        is_whole = (np.abs(seconds - length) <= 1e-4 * length).all(axis=2)
+        return np.where(is_whole, totals.sum(axis=2) / length.sum(axis=1), balanced)
+
+    def _by_month(self, name: str, cells: Booleans) -> Floats:
+        # A product for each month: [site, year] by [year, group].
+        return (self[name].transpose(2, 0, 1) @ cells.T.astype(float)).transpose(1, 2, 0)
+
+    @property
+    def everything(self) -> Booleans:
+        """The one group of all the months."""
+        return np.ones((1, len(self.years), 12), dtype=bool)
+
+    @property
+    def spanned_seconds(self) -> Floats:
+        """How much of each month lies between the record's start and its end, ``[year, month]``."""
+        return np.diff(np.clip(self._month_starts, self.start, self.end)).reshape(-1, 12)
+
     def monthly_means(self, name: str, least_coverage: float) -> Floats:
         """``[site, year, month]``, NaN for a month with less than this coverage."""
         return self[name] / np.where(
@@ -79,9 +129,12 @@ class MonthlySums:
     @property
     def calendar_seconds(self) -> Floats:
         """The length of each month, ``[year, month]``."""
+        return np.diff(self._month_starts).reshape(-1, 12)
+
+    @property
+    def _month_starts(self) -> Floats:
         months = 12 * (self.years[0] - 1970) + np.arange(12 * len(self.years) + 1)
-        starts = months.astype("datetime64[M]").astype("datetime64[s]")
-        return np.diff(starts).astype(float).reshape(-1, 12)
+        return months.astype("datetime64[M]").astype("datetime64[s]").astype(float)
 
 
 @summing_kernel
@@ -90,7 +143,8 @@ def _sums(values: Floats, weight: Floats, valid: Floats, bounds: Integers) -> Fl
     for site in range(len(values)):
         for month in range(len(bounds) - 1):
             span = slice(bounds[month], bounds[month + 1])
-            its, weights, used, total = values[site, span], weight[span], valid[site, span], 0.0
+            its, used, total = values[site, span], valid[site, span], 0.0
+            weights = weight[site % len(weight), span]
             for record in range(len(its)):
                 term = its[record] * weights[record]
                 total += term if used[record] else 0.0

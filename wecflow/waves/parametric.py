@@ -11,8 +11,8 @@ from wecflow.waves.parameters import energy_flux
 from wecflow.waves.shapes import PeriodKind, jonswap, period_ratio
 
 PERIOD_KINDS: tuple[PeriodKind, ...] = ("te", "tp", "tz")
-_TABLE_PERIODS = np.geomspace(1, 60, 200)
-_TABLE_BANDS = Bands.from_edges(np.geomspace(0.005, 10, 500))
+_TABLE_PERIODS = np.geomspace(0.1, 60, 320)
+_TABLE_BANDS = Bands.from_edges(np.geomspace(0.005, 100, 650))
 
 
 @dataclass(frozen=True)

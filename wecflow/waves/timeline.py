@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from wecflow.conventions import SEASONS, Floats, Integers, Times
+from wecflow.conventions import SEASONS, Booleans, Floats, Integers, Times
 
 ALL = "all"
 MONTH_SHARES = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]) / 365.25
@@ -13,28 +13,92 @@ SEASON_MONTHS = {
 }
 """Which months, from January, are in the whole year and in each season."""
 _SHORTEST_RUN = 4
+_SURE_RUN = 12
 _JITTER = 0.25
 
 
-def durations(time: Times) -> Floats:
+def durations(time: Times, has_waves: Booleans | None = None) -> Floats:
     """Seconds per record: the time to the next one, but never more than the step in force.
 
-    A step comes into force when it repeats four times running, so a change from 3-hourly to
-    hourly records is followed, and a gap is not mistaken for a step. Times must ascend.
+    Only the rows that have waves set the step, so blank rows change nothing: each stands for what
+    the others leave of its own time. Times must ascend.
 
     >>> hours = np.array([0, 3, 6, 9, 12, 13, 14, 15, 16, 40, 41]).astype("datetime64[h]")
     >>> (durations(hours) / 3600).tolist()
     [3.0, 3.0, 3.0, 3.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0]
     """
+    step = steps(time)
+    spacing = np.append(np.diff(_seconds(time)), np.inf)[: len(time)]
+    own = np.where(spacing <= (1 + _JITTER) * step, spacing, step)
+    if has_waves is None or has_waves.all() or has_waves.sum() < 2:
+        return own
+    start, held = _seconds(time), durations(time[has_waves])
+    covered = np.full(len(time), -np.inf)
+    covered[has_waves] = start[has_waves] + held
+    left = np.maximum(start + own - np.maximum(start, np.maximum.accumulate(covered)), 0)
+    left[has_waves] = held
+    return left
+
+
+def steps(time: Times) -> Floats:
+    """The step in force at each record, in seconds.
+
+    A step comes into force when it repeats four times running, so a change from 3-hourly to
+    hourly records is followed, and a gap is not mistaken for a step. A longer step between two
+    stretches of a shorter one must repeat twelve times, since scattered gaps can mimic it.
+    """
     if len(time) < 2:
         return np.full(len(time), 3600.0)
-    spacing = np.diff(time) / np.timedelta64(1, "s")
-    changed = np.abs(np.diff(spacing)) > _JITTER * np.minimum(spacing[1:], spacing[:-1])
-    runs = pd.Series(spacing).groupby(np.concatenate([[0], np.cumsum(changed)]))
-    step = runs.transform("median").where(runs.transform("size") >= _SHORTEST_RUN)
-    in_force = step.ffill().bfill().fillna(np.quantile(spacing, 0.25, method="lower")).to_numpy()
-    own = np.where(spacing <= (1 + _JITTER) * in_force, spacing, in_force)
-    return np.append(own, in_force[-1])
+    spacing = np.diff(_seconds(time))
+    if (spacing == spacing[0]).all():
+        return np.full(len(time), spacing[0])
+    runs = pd.Series(_evened(spacing))
+    changed = np.abs(np.diff(runs)) > _JITTER * np.minimum(runs[1:].values, runs[:-1].values)
+    number = np.concatenate([[0], np.cumsum(changed)])
+    runs = runs.groupby(number).agg(["median", "size"])
+    held = runs[runs["size"] >= _SHORTEST_RUN]
+    around = np.maximum(held["median"].shift(1), held["median"].shift(-1))
+    by_chance = (held["size"] < _SURE_RUN) & (held["median"] > (1 + _JITTER) * around)
+    step = held["median"][~by_chance].reindex(runs.index).ffill().bfill()
+    in_force = step.fillna(np.quantile(spacing, 0.25, method="lower")).to_numpy()[number]
+    return np.append(in_force, in_force[-1])
+
+
+def usual_step(time: Times) -> float:
+    """The step of most records, in seconds."""
+    return float(np.median(steps(time)))
+
+
+def padding(time: Times, has_waves: Booleans) -> Booleans:
+    """The blank rows that come more often than the waves do, as in a table of other sensors."""
+    if has_waves.all() or has_waves.sum() < 2:
+        return np.zeros(len(time), dtype=bool)
+    step = steps(time[has_waves])[np.maximum(np.cumsum(has_waves) - 1, 0)]
+    return ~has_waves & ((1 + _JITTER) * steps(time) < step)
+
+
+def left_out_times(time: Times, first: np.datetime64, last: np.datetime64) -> Times:
+    """The times, at the step in force, that a series lacks between these two."""
+    step, start = steps(time), _seconds(time)
+    lowest, highest = _seconds(np.array([first, last]))
+    counts = np.ceil(np.diff(start) / step[:-1] - 1 - _JITTER)
+    counts = np.append(counts, (highest - start[-1]) // step[-1]).clip(0).astype(int)
+    place = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts) + 1
+    before = start[0] - step[0] * np.arange((start[0] - lowest) // step[0], 0, -1)
+    after = np.repeat(start, counts) + place * np.repeat(step, counts)
+    return np.concatenate([before, after]).astype(np.int64).astype("datetime64[s]")
+
+
+def _evened(spacing: Floats) -> Floats:
+    """Where a short and a long spacing keep taking turns, the long one is the step."""
+    again = np.concatenate([[False, False], spacing[2:] == spacing[:-2]])[: len(spacing)]
+    number = np.cumsum(~again)
+    takes_turns = np.bincount(number)[number] >= _SURE_RUN
+    return np.where(takes_turns & again, np.maximum(spacing, np.roll(spacing, 1)), spacing)
+
+
+def _seconds(time: Times) -> Floats:
+    return time.astype("datetime64[s]").astype(float)
 
 
 def calendar(time: Times) -> tuple[Integers, Integers]:

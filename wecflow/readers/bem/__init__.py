@@ -22,13 +22,20 @@ class Format:
     recognises: Callable[[str], bool]
     read: Callable[[str, Request], Hydrodynamics]
     files: Callable[[str], list[str]] = lambda location: [location]
+    is_dimensional: bool = True
 
 
 FORMATS = (
     # First, because a folder's name can end like a file's.
     Format("NEMOH's Nemoh.cal or its folder", nemoh.recognises, nemoh.read, nemoh.files),
-    Format("WAMIT's .out", wamit_out.recognises, wamit_out.read),
-    Format("WAMIT's .1 and .3", wamit_numeric.recognises, wamit_numeric.read, wamit_numeric.files),
+    Format("WAMIT's .out", wamit_out.recognises, wamit_out.read, is_dimensional=False),
+    Format(
+        "WAMIT's .1 and .3",
+        wamit_numeric.recognises,
+        wamit_numeric.read,
+        wamit_numeric.files,
+        is_dimensional=False,
+    ),
     Format("Capytaine's .nc", capytaine.recognises, capytaine.read, capytaine.files),
     Format("BEMIO's .h5", bemio.recognises, bemio.read),
 )
@@ -47,8 +54,14 @@ def read_hydrodynamics(
     ``gravity`` and ``length_scale`` serve where the files state none. A file's own gravity is
     kept, because its wavelengths depend on it.
     """
+    found = _format_of(location)
+    if found.is_dimensional and length_scale not in (None, 1):
+        raise InputError(
+            f"{redacted(location)} needs no `length_scale`, which is the length that WAMIT's "
+            "numbers are divided by. It does not resize a device. Remove it."
+        )
     request = Request(density, gravity, heading, length_scale)
-    return _format_of(location).read(location, request).at_density(density)
+    return found.read(location, request).at_density(density)
 
 
 def companion_files(location: str) -> list[str]:

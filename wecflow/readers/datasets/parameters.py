@@ -1,6 +1,7 @@
 """Series and grids of wave height and periods."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -31,7 +32,7 @@ def read(source: Source) -> Iterator[Records]:
         if flag := rejections(source, key):
             fields[f"{quantity} flag"] = flag
     slabs = Slabs(source, fields[first])
-    for time, values in slabs.runs(fields):
+    for time, values, is_modelled in slabs.runs(fields):
         flagged = values.pop(f"{first} flag") > 0 if f"{first} flag" in values else None
         for quantity, unit in units.items():
             values[quantity] *= unit or 1
@@ -42,9 +43,9 @@ def read(source: Source) -> Iterator[Records]:
             values["tp"] = 1 / np.where(frequency == 0, np.nan, frequency)
         if first == "hm0" and units[first] is None:
             _require_metres(source, main, values[first])
-        yield parametric_records(
-            time, values, tuple(source.assumptions), slabs.places.sites, flagged
-        )
+        assumptions, sites = tuple(source.assumptions), slabs.places.sites
+        records = parametric_records(time, values, assumptions, sites, flagged)
+        yield replace(records, is_modelled=is_modelled)
 
 
 def _require_metres(source: Source, key: str, heights: Floats) -> None:

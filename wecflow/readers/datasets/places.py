@@ -29,6 +29,8 @@ class Places:
 
     indices: Mapping[str, Integers]
     sites: Sites | None
+    in_grid: bool = False
+    """Whether the sites are cells of a regular grid, however they were chosen."""
 
     def __len__(self) -> int:
         return 1 if self.sites is None else len(self.sites.latitude)
@@ -127,7 +129,7 @@ def _grid(
     rows, columns = np.repeat(rows, len(columns)), np.tile(columns, len(rows))
     indices = {str(name): rows for name in latitude.dims}
     indices |= {str(name): columns for name in longitude.dims}
-    return Places(indices, Sites(north[rows], east[columns], is_grid=True))
+    return Places(indices, Sites(north[rows], east[columns], is_grid=True), in_grid=bool(indices))
 
 
 def _stations(
@@ -186,4 +188,4 @@ def _near_points(source: Source, key: str, found: Places) -> Places:
             )
     kept = located[nearest(*cells, points[0], points[1])[1] <= selection.max_distance_km]
     indices = {name: index[kept] for name, index in found.indices.items()}
-    return Places(indices, Sites(sites.latitude[kept], sites.longitude[kept]))
+    return Places(indices, Sites(sites.latitude[kept], sites.longitude[kept]), found.in_grid)

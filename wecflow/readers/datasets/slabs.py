@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from wecflow.conventions import Floats, Integers, Times
+from wecflow.conventions import Booleans, Floats, Integers, Times
 from wecflow.readers.datasets.places import places
 from wecflow.readers.datasets.source import Source
 from wecflow.readers.datasets.times import time_axis
@@ -48,8 +48,11 @@ class Slabs:
         if "expver" in source.dimensions(main.key):
             source.assume("Final and preliminary ERA5 data (expver) are merged, final first.")
 
-    def runs(self, fields: Mapping[str, Field]) -> Iterator[tuple[Times, dict[str, Floats]]]:
-        """The wanted times, and each field's ``[site, time, ...]``."""
+    def runs(
+        self, fields: Mapping[str, Field]
+    ) -> Iterator[tuple[Times, dict[str, Floats], Booleans | None]]:
+        """The wanted times, each field's ``[site, time, ...]``, and `Records.is_modelled`."""
+        main = next(name for name, field in fields.items() if field is self.main)
         sizes = self.source.variables[self.main.key].sizes
         per_step = len(self.places) * math.prod(sizes[name] for name in self.main.spectral[:1])
         length = max(1, RUN_VALUES // per_step)
@@ -64,7 +67,37 @@ class Slabs:
                 yield (
                     self.time.values[run],
                     {name: part.astype(float, copy=False) for name, part in parts.items()},
+                    self._is_modelled(run, parts[main]) if self.places.in_grid else None,
                 )
+
+    def _is_modelled(self, times: Integers, selected: Floats) -> Booleans:
+        """Whether the file has waves anywhere at each time, which tells ice from a gap.
+
+        Where no selected cell has, one map is read, and then the series of an open cell on it.
+        """
+        found = np.asarray(_has_waves(selected).any(axis=0))
+        variable, time = self.source.variables[self.main.key], self.time.dimension
+        sizes = {name: variable.sizes[name] for name in self.places.indices}
+        pending = ~found if len(selected) < math.prod(sizes.values()) else np.zeros_like(found)
+
+        def read(slices: dict[str, slice], window: slice) -> Booleans:
+            shape = [at.stop - at.start for at in slices.values()]
+            block = _Block(
+                slices, tuple(np.indices(shape).reshape(len(shape), -1)), np.empty(0, int)
+            )
+            lazy = variable.isel({**slices, time: window}, missing_dims="ignore")
+            return _has_waves(self._piece(self.main, block, lazy, window))
+
+        while pending.any():
+            at = int(pending.argmax())
+            now, pending[at] = int(times[at]), False
+            whole_map = {name: slice(0, size) for name, size in sizes.items()}
+            if len(open_cells := np.flatnonzero(read(whole_map, slice(now, now + 1)))):
+                cell = np.unravel_index(open_cells[len(open_cells) // 2], tuple(sizes.values()))
+                one = {name: slice(int(i), int(i) + 1) for name, i in zip(sizes, cell, strict=True)}
+                found[at:] |= read(one, slice(now, int(times[-1]) + 1))[0, times[at:] - now]
+                pending &= ~found
+        return found
 
     def _split(self) -> Iterator[_Block]:
         """Rectangles that cover the sites, skip wide gaps and share no chunk."""
@@ -137,6 +170,11 @@ class Slabs:
         for code in missing_numbers(self.source.options.layout):
             missing |= np.isclose(values, code, rtol=1e-6, atol=rounding if is_packed else 0)
         return np.where(missing, np.nan, values) if missing.any() else values
+
+
+def _has_waves(values: Floats) -> Booleans:
+    """``[site, time]``, from values that may have further axes."""
+    return np.asarray((values > 0).any(axis=tuple(range(2, values.ndim))))
 
 
 def _windows(first: int, stop: int, steps: int) -> Iterator[slice]:

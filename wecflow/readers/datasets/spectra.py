@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -59,12 +60,13 @@ def read(source: Source, key: str) -> Iterator[Records]:
     if flag := rejections(source, key, dimensions):
         fields["flag"] = flag
     slabs = Slabs(source, fields["spectra"])
-    for time, values in slabs.runs(fields):
+    for time, values, is_modelled in slabs.runs(fields):
         flagged = values["flag"] > 0 if flag else None
         assumptions, sites = tuple(source.assumptions), slabs.places.sites
-        yield spectral_records(
+        records = spectral_records(
             time, values["spectra"], bands, source.options, assumptions, sites, flagged
         )
+        yield replace(records, is_modelled=is_modelled)
 
 
 def _ecmwf(

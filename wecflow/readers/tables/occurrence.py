@@ -12,7 +12,6 @@ from wecflow.readers.tables.block import Block
 from wecflow.readers.tables.matrix import power_unit_in
 from wecflow.readers.tables.numbers import without_sentinels
 from wecflow.readers.tables.units import FACTORS, settled_unit
-from wecflow.waves.binning import centres
 
 _TOLERANCE = 0.05
 _UNIT_WORDS = {
@@ -49,12 +48,11 @@ def read(block: Block, layout: FileLayout) -> Records:
             f"the table is in {_NAMES[unit]} but sums to {values.sum():.4g}. Restore any missing "
             f"rows, or correct the unit in the file or by setting {_SETTING}",
         )
-    heights, periods = np.nonzero(shares)
     return occurrence_records(
-        centres(table.hm0_edges)[heights],
-        centres(table.period_edges)[periods],
+        table.hm0_edges,
+        table.period_edges,
         table.period,
-        shares[heights, periods],
+        shares,
         (*table.assumptions, f"Occurrence is {'' if stated else 'taken to be '}in {_NAMES[unit]}."),
     )
 

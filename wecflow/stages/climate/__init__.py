@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from wecflow.campaign.climate_schema import ClimateSettings
 from wecflow.runtime.store import Region, Store
 from wecflow.runtime.units import Job
 from wecflow.stages.climate import access, extremes, resource, scatter, trends
@@ -14,8 +15,9 @@ from wecflow.stages.notes import Note
 from wecflow.stages.planner import Planner
 from wecflow.stages.source import Source
 from wecflow.stages.table_parts import write_site_parts
+from wecflow.waves.timeline import usual_step
 
-VERSION = 1
+VERSION = 2
 Analysis = Callable[[Context, Any], Mapping[str, pd.DataFrame]]
 """Gives tables indexed by site in the block."""
 
@@ -46,8 +48,35 @@ def jobs(planner: Planner, source: Source) -> Iterator[Job]:
                 "climate", name, source, (VERSION, settings, shared), work, seconds=seconds
             )
             yield planner.jobs[folders.output]
+    if source.is_dated:
+        planner.notes += [
+            Note("warning", text, source.name) for text in _too_coarse(source, climate)
+        ]
     if "te" in source.view.parameters:
         planner.add(scatter.job(source, climate.periods))
+
+
+def _too_coarse(source: Source, climate: ClimateSettings) -> Iterator[str]:
+    """What a long step between records hides. The sizes are in docs/validation.md."""
+    line = source.timeline
+    hours = usual_step(line.time[line.has_waves]) / 3600
+    if hours >= 24:
+        yield (
+            f"Records are {hours:g} h apart. If they are means, the wave energy is about 5% low, "
+            "and time above a survival limit is lost. Use records 6 h apart or closer."
+        )
+    if climate.return_values and hours > 3:
+        size = "15 to 25%" if hours >= 24 else "5 to 10%" if hours > 6 else "up to 5%"
+        yield (
+            f"Records {hours:g} h apart miss the peaks of storms, so return values can be {size} "
+            "low, or more. Use hourly or 3-hourly records for them."
+        )
+    if climate.access and (window := min(climate.access.window_hours)) < hours:
+        yield (
+            f"A weather window of {window:g} h is shorter than the {hours:g} h between records, so "
+            "it is taken as open whenever one record is calm. Use closer records, or a longer "
+            "window."
+        )
 
 
 def _analyse(

@@ -2,6 +2,7 @@
 
 from itertools import product
 
+import numpy as np
 import pandas as pd
 
 from wecflow.campaign.climate_schema import AccessSettings
@@ -11,11 +12,15 @@ from wecflow.stages.table_parts import labelled
 
 
 def analyse(context: Context, settings: AccessSettings) -> dict[str, pd.DataFrame]:
+    (time, duration), resolution = context.axis, context.source.resolution.get("hm0", 0.0)
     parts = [
         labelled(
-            access(*context.axis, hm0, limit, hours), at=site, hm0_limit=limit, window_hours=hours
+            access(time, duration[site], hm0, limit, hours, resolution),
+            at=site,
+            hm0_limit=limit,
+            window_hours=hours,
         )
-        for site, hm0 in enumerate(context.series("hm0"))
+        for site, hm0 in enumerate(np.where(context.ice, np.inf, context.series("hm0")))
         for limit, hours in product(settings.hm0, settings.window_hours)
     ]
     return {"access": pd.concat(parts).set_index("at")}

@@ -22,7 +22,14 @@ class Context:
 
     @cached_property
     def axis(self) -> tuple[Times, Floats]:
-        return self.source.axis(self.store, whole(self.regions))
+        """The times, and their durations ``[site, time]`` as records of Hm0."""
+        return self.source.axis(self.store, whole(self.regions), "hm0")
+
+    @cached_property
+    def ice(self) -> Booleans:
+        """``[site, time]``"""
+        sea = {"quality": self.series("quality")} if self.source.has_ice else {}
+        return np.broadcast_to(self.source.ice(sea), self.axis[1].shape)
 
     def series(self, name: str) -> Floats:
         """One parameter ``[site, time]`` over the whole record."""
@@ -34,13 +41,12 @@ class Context:
         derive: Callable[[dict[str, Floats]], Mapping[str, Floats]] = dict,
     ) -> MonthlySums:
         """Monthly sums of parameters, or of series derived from them, taken a span at a time."""
-        parts = [
-            MonthlySums.of(
-                *self.source.axis(self.store, at), derive(self.source.read(self.store, names, at))
-            )
-            for at in self.regions
-        ]
-        return MonthlySums.joined(parts)
+        source, parts = self.source, []
+        for region in self.regions:
+            axis = source.axis(self.store, region, "hm0" if names[0] == "hm0" else "te")
+            parts.append(MonthlySums.of(*axis, derive(source.read(self.store, names, region))))
+        # A calm has no period, so Te's mean is over the table's cells alone.
+        return MonthlySums.joined(parts) if names[0] == "te" else source.joined(parts)
 
 
 def periods_of(years: Integers, length: int) -> dict[str, Booleans]:

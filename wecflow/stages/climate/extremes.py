@@ -7,8 +7,10 @@ import pandas as pd
 
 from wecflow.campaign.climate_schema import ExtremeSettings
 from wecflow.climate import extremes
+from wecflow.climate.profile_interval import profile_interval
 from wecflow.climate.resource import quantiles
 from wecflow.conventions import Floats
+from wecflow.readers.records import HIGHEST_HM0
 from wecflow.stages.climate.context import Context
 
 # The other thresholds, by how many times as much of the record exceeds them.
@@ -16,12 +18,14 @@ _EXCEEDANCE_RATIOS = (1, 4, 2, 0.5)
 
 
 def analyse(context: Context, settings: ExtremeSettings) -> dict[str, pd.DataFrame]:
-    time, duration = context.axis
+    time, durations = context.axis
     levels = [max(1 - ratio * (1 - settings.threshold_quantile), 0) for ratio in _EXCEEDANCE_RATIOS]
     main, by_threshold, storms = [], [], []
     for site, hm0 in enumerate(context.series("hm0")):
+        duration, apart = durations[site], settings.separation_hours
+        frozen = float(duration[context.ice[site]].sum())
         found = [
-            extremes.peaks_over(time, duration, hm0, float(threshold), settings.separation_hours)
+            extremes.peaks_over(time, duration, hm0, float(threshold), apart, frozen)
             for threshold in quantiles(hm0, duration, levels)
         ]
         fits = [
@@ -31,8 +35,12 @@ def analyse(context: Context, settings: ExtremeSettings) -> dict[str, pd.DataFra
         heights = np.array([fit["hm0"] for fit in fits])
         interval = spread = np.full(heights[:2].shape, np.nan)
         if fits[0]["status"] == "complete":
-            resampling = (settings.resamples, settings.confidence, context.seed, settings.interval)
-            interval = extremes.bootstrap_interval(found[0], settings.return_periods, *resampling)
+            asked = (settings.return_periods, settings.resamples, settings.confidence, context.seed)
+            if settings.interval == "profile":
+                interval = profile_interval(found[0], *asked)
+            else:
+                interval = extremes.bootstrap_interval(found[0], *asked, settings.interval)
+            heights[heights > HIGHEST_HM0] = np.nan
             spread = np.array([np.fmin.reduce(heights), np.fmax.reduce(heights)])
         names = ("ci_low", "ci_high", "lowest_by_threshold", "highest_by_threshold")
         main.append(fits[0] | dict(zip(names, [*interval, *spread], strict=True)))

@@ -8,7 +8,7 @@ import numpy as np
 from wecflow.campaign.climate_schema import PeriodSettings
 from wecflow.campaign.fingerprint import fingerprint
 from wecflow.campaign.names import path_name
-from wecflow.conventions import SEASONS
+from wecflow.conventions import HOURS_PER_YEAR, SEASONS
 from wecflow.readers.records import HIGHEST_HM0
 from wecflow.runtime.layout import Layout
 from wecflow.runtime.store import Region, Store
@@ -17,11 +17,11 @@ from wecflow.stages.climate.context import periods_of
 from wecflow.stages.source import Source
 from wecflow.stages.variables import coordinates, variables
 from wecflow.stages.view import SourceView
-from wecflow.waves.binning import cell_index, centres, edges_from_zero, histogram
+from wecflow.waves.binning import Placement, centres, edges_from_zero, histogram
 from wecflow.waves.timeline import ALL, calendar, season_of
 
-VERSION = 1
-_EDGES = (edges_from_zero(0.5, HIGHEST_HM0), edges_from_zero(1.0, 50.0))
+VERSION = 2
+_EDGES = (("hm0", edges_from_zero(0.5, HIGHEST_HM0)), ("te", edges_from_zero(1.0, 50.0)))
 
 
 def job(source: Source, settings: PeriodSettings | None) -> Job:
@@ -46,7 +46,7 @@ def job(source: Source, settings: PeriodSettings | None) -> Job:
         )
     labels = {"period": [ALL, *periods], "season": [ALL, *SEASONS * source.is_dated]}
     axes = {name: np.array(values, dtype=object) for name, values in labels.items()}
-    axes |= {"hm0": centres(_EDGES[0]), "te": centres(_EDGES[1])}
+    axes |= {name: centres(edges) for name, edges in _EDGES}
     layout = Layout(
         source.site_coordinates
         | {name: coordinates(name, **{name: at})[name] for name, at in axes.items()},
@@ -66,18 +66,27 @@ def _count(
     regions: Sequence[Region],
     store: Store,
 ) -> None:
-    shape = (max(periods, 1), len(SEASONS), *(len(edges) - 1 for edges in _EDGES))
+    shape = (max(periods, 1), len(SEASONS), *(len(edges) - 1 for _, edges in _EDGES))
     sums = np.zeros((2, regions[0][0].stop - regions[0][0].start, np.prod(shape)))
     for region in regions:
         time, duration = source.axis(store, region)
         year, month = calendar(time)
         period = (year - first_year) // length if length else 0
         offset = ((period * len(SEASONS) + season_of(month)) * shape[2] * shape[3]).astype(np.int32)
-        sea = source.read(store, ["hm0", "te", "flux"], region)
-        for site, cells in enumerate(cell_index([sea["hm0"], sea["te"]], _EDGES)):
-            cells += offset * (cells >= 0)
-            sums[0, site] += histogram(cells, sums.shape[2], duration)
-            sums[1, site] += histogram(cells, sums.shape[2], duration * sea["flux"][site])
+        sea = source.read(store, ["hm0", "te", "flux", *source.context], region)
+        for site, seconds in enumerate(duration):
+            its = {name: values[site] for name, values in sea.items()}
+            records, cells, shares = Placement.of(its, _EDGES, source.widths(its)).pieces()
+            cells, weight = cells + offset[records], shares * seconds[records]
+            sums[0, site] += histogram(cells, sums.shape[2], weight)
+            sums[1, site] += histogram(cells, sums.shape[2], weight * its["flux"][records])
+            if (still := source.still(its)) is not None:
+                # Time with no waves is in the first bin, so that shares are of all known time.
+                sums[0, site] += histogram(offset[still], sums.shape[2], seconds[still])
+    if not source.is_dated:
+        sums[0, :, offset[0]] += np.maximum(
+            HOURS_PER_YEAR * 3600 * (1 - 1e-6) - sums[0].sum(axis=1), 0
+        )
     sums = sums.reshape(*sums.shape[:2], *shape)
     for axis, is_split in ((2, bool(periods)), (3, source.is_dated)):
         total = sums.sum(axis=axis, keepdims=True)

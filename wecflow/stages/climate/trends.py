@@ -1,5 +1,7 @@
 """Trends in the waves, and in the time that they spend above each survival limit."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 
@@ -7,6 +9,8 @@ from wecflow.campaign.climate_schema import ClimateSettings, TrendSettings
 from wecflow.climate.trends import seasonal_trends
 from wecflow.conventions import REPORTED_UNITS, Floats
 from wecflow.stages.climate.context import Context
+from wecflow.stages.view import SourceView
+from wecflow.waves.binning import share_up_to
 
 
 def wanted(climate: ClimateSettings) -> tuple[TrendSettings, list[float]] | None:
@@ -27,14 +31,21 @@ def analyse(context: Context, asked: tuple[TrendSettings, list[float]]) -> dict[
             monthly = scale * context.sums([name]).monthly_means(name, settings.least_coverage)
             parts.append(trend_rows(monthly, name, unit, settings, context.seed))
     if limits:
-        names = {f"off_limit_{limit:g}m": np.float32(limit) for limit in limits}
+        names, source = {f"off_limit_{limit:g}m": limit for limit in limits}, context.source
         sums = context.sums(
-            ["hm0"], lambda sea: sea | {name: sea["hm0"] > at for name, at in names.items()}
+            ["hm0", *source.context],
+            lambda sea: {name: off_limit(source, sea, at) for name, at in names.items()},
         )
         for label in names:
             monthly = sums.monthly_means(label, settings.least_coverage)
             parts.append(trend_rows(monthly, label, "1", settings, context.seed))
     return {"trends": pd.concat(parts)} if parts else {}
+
+
+def off_limit(source: SourceView, sea: Mapping[str, Floats], limit: float) -> Floats:
+    """The share of each record that is above a survival limit, NaN in a gap."""
+    above = 1 - share_up_to(limit, sea["hm0"], source.widths(sea).get("hm0", 0.0))
+    return np.where(np.isnan(sea["hm0"]) & ~source.ice(sea), np.nan, above)
 
 
 def trend_rows(

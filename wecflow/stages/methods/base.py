@@ -2,8 +2,10 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
+import numpy as np
 import pandas as pd
 
 from wecflow.conventions import Floats
@@ -12,6 +14,7 @@ from wecflow.runtime.store import Region, Store
 from wecflow.stages.planner import Needs, no_needs
 from wecflow.stages.source import Source
 from wecflow.stages.view import SourceView
+from wecflow.waves.binning import Widths
 
 Sea = Mapping[str, Floats]
 
@@ -22,15 +25,23 @@ class NotApplicable(Exception):
 
 @dataclass(frozen=True, eq=False)
 class Estimator(ABC):
-    """Small enough to send to a worker, and fingerprinted field by field."""
+    """Small enough to send to a worker, and fingerprinted field by field.
+
+    A method says only what the device would give. `series` alone applies its limits, and ice.
+    """
 
     source: SourceView
     output: Output
 
     @property
+    def parameters(self) -> tuple[str, ...]:
+        """The sea-state parameters that `unlimited` takes, beside Hm0."""
+        return ()
+
+    @property
     def inputs(self) -> tuple[str, ...]:
-        """The sea-state parameters that `series` takes."""
-        return ("hm0",)
+        """What `series` takes."""
+        return ("hm0", *self.parameters, *self.source.context)
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -38,8 +49,34 @@ class Estimator(ABC):
         return ("power",)
 
     @abstractmethod
+    def unlimited(
+        self, store: Store, region: Region, sea: Sea, widths: Widths
+    ) -> dict[str, Floats]:
+        """``power`` in W before the rating and sheltering, then any shares, ``[site, time]``."""
+
     def series(self, store: Store, region: Region, sea: Sea) -> dict[str, Floats]:
-        """Delivered ``power`` in W, then any others, each ``[site, time]``."""
+        """The same as delivered. A sheltering device, and one in still water, give nothing."""
+        widths, limit = self.source.widths(sea), self.output.survival_hm0
+        width = widths.get("hm0", 0.0)
+        operating = self.output.operating(sea["hm0"], width) if limit else 1.0
+        if limit and "hm0" in widths:
+            # Only the lower part of a record that straddles the limit meets the device.
+            sheltered = np.where(operating > 0, 1 - operating, 0) * width
+            sea = {**sea, "hm0": sea["hm0"] - sheltered / 2}
+            widths = {**widths, "hm0": width - sheltered}
+        found = self.unlimited(store, region, sea, widths)
+        power = self.output.limited(found.pop("power"), operating)
+        found = {"power": power, **{name: at * operating for name, at in found.items()}}
+        if (still := self.still(sea)) is not None:
+            found = {name: np.where(still, 0, values) for name, values in found.items()}
+        return found
+
+    def still(self, sea: Sea) -> Floats | None:
+        """The records that give nothing, whatever the method says."""
+        return self.source.still(sea)
+
+    def with_output(self, **limits: float | None) -> Self:
+        return replace(self, output=replace(self.output, **limits))  # type: ignore[arg-type]
 
     def tables(self, store: Store, region: Region) -> dict[str, pd.DataFrame]:
         """Rows for further tables, indexed by site in the region. ``aep`` adds columns."""

@@ -26,7 +26,7 @@ def run_records(
     for _, times in regions:
         its = np.flatnonzero((records >= times.start) & (records < times.stop))
         if len(its):
-            loaded = LoadedSeas(store, source, (site, times), shape)
+            loaded = LoadedSeas(store, source, (site, times), shape, model.solver.device.made_bands)
             parts.append(loaded.states(0, records[its] - times.start, model.seed)[0])
             names += [loaded.name(0, at) for at in records[its] - times.start]
             places.append(its)

@@ -1,8 +1,9 @@
 """``iec-matrix``: a capture width matrix from a record of power, applied there or elsewhere."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,7 @@ from wecflow.conventions import Floats
 from wecflow.energy import iec
 from wecflow.energy.annual import annual_energy
 from wecflow.energy.matrix import Matrix
+from wecflow.energy.output import Output
 from wecflow.runtime.store import Region, Store
 from wecflow.stages.methods import measured, records
 from wecflow.stages.methods.base import Estimator, NotApplicable, Recipe, Sea, require
@@ -21,9 +23,10 @@ from wecflow.stages.questions import Question
 from wecflow.stages.source import Block, Source
 from wecflow.stages.table_parts import read_arrays, read_table, write_arrays, write_parts
 from wecflow.stages.view import SourceView, each_site, whole
+from wecflow.waves.binning import Widths
 from wecflow.waves.timeline import calendar
 
-VERSION = 1
+VERSION = 2
 _TABLES = ("matrices", "record_length")
 
 
@@ -34,22 +37,23 @@ class FromIecMatrix(Estimator):
     folders: Folders
 
     @property
-    def inputs(self) -> tuple[str, ...]:
+    def parameters(self) -> tuple[str, ...]:
         return (*self.axes, "flux")
 
     @property
     def names(self) -> tuple[str, ...]:
         return ("power", "outside_matrix")
 
-    def series(self, store: Store, region: Region, sea: Sea) -> dict[str, Floats]:
+    def unlimited(
+        self, store: Store, region: Region, sea: Sea, widths: Widths
+    ) -> dict[str, Floats]:
         width, outside = np.empty((2, *sea["hm0"].shape), dtype=np.float32)
         for site in range(len(width)):
             found = read_arrays(store, self.folders.of(region), str(site))
             matrix = Matrix(tuple((name, found[name]) for name in self.axes), found["values"])
-            its = {name: sea[name][site] for name in self.axes}
-            width[site], outside[site] = matrix.read(its, self.interpolate)
-        operating = self.output.operating(sea["hm0"])
-        return {"power": width * sea["flux"] * operating, "outside_matrix": outside * operating}
+            its_sea, its_widths = _of_site(sea, site), _of_site(widths, site)
+            width[site], outside[site] = matrix.read(its_sea, self.interpolate, its_widths)
+        return {"power": width * sea["flux"], "outside_matrix": outside}
 
     def tables(self, store: Store, region: Region) -> dict[str, pd.DataFrame]:
         folder = self.folders.of(region)
@@ -71,6 +75,8 @@ def plan(planner: Planner, question: Question, source: Source) -> Recipe:
         raise NotApplicable(
             f"its matrix needs a series of sea states at one place, unlike '{origin.name}'"
         )
+    if question.models:
+        settings = settings.for_device(question.model.solver.device.pace)
     widths = {"hm0": settings.hm0_bin, "te": settings.period_bin}
     widths.update(settings.axes.items())
     for one in (origin, source):
@@ -139,19 +145,57 @@ def _build(
     folder: str,
     store: Store,
 ) -> None:
-    def record(source: SourceView, estimator: Estimator | None, region: Region) -> iec.PowerRecord:
-        sea = {name: at[0] for name, at in source.read(store, [*widths, "flux"], region).items()}
-        power = estimator.read(store, region)["power"][0] if estimator else np.nan * sea["flux"]
-        time, duration = source.axis(store, region)
-        return iec.PowerRecord(sea, power, duration, calendar(time)[0])
-
-    there = origin_region and record(origin.source, origin, origin_region)
+    there = origin_region and _record(store, origin.source, origin, origin_region, widths)
     rows: dict[str, list[pd.DataFrame]] = {name: [] for name in _TABLES}
     for site, region in enumerate(each_site(whole(regions))):
-        here = record(target, target_power, region)
-        matrix, statistics = iec.binned(there or here, widths)
+        here = _record(store, target, target_power, region, widths)
+        made_from = there or here
+        matrix = iec.binned(made_from.unlimited, widths)[0]
         write_arrays(store, folder, {"values": matrix.values, **dict(matrix.edges)}, str(site))
-        lengths = iec.by_record_length(there or here, here, widths, interpolate)
+        delivered = partial(_delivered, origin.output, here)
+        lengths = iec.by_record_length(
+            made_from.unlimited, here.delivered, widths, interpolate, delivered
+        )
+        statistics = iec.binned(made_from.delivered, widths)[1]
         for name, table in zip(_TABLES, (statistics, lengths), strict=True):
             rows[name].append(table.assign(at=site))
     write_parts(store, folder, {name: pd.concat(parts) for name, parts in rows.items()})
+
+
+class _Record(NamedTuple):
+    """The matrix is made before the device's limits, which would otherwise act twice."""
+
+    unlimited: iec.PowerRecord
+    delivered: iec.PowerRecord
+    still: Floats | bool
+
+
+def _record(
+    store: Store,
+    source: SourceView,
+    estimator: Estimator | None,
+    region: Region,
+    axes: Iterable[str],
+) -> _Record:
+    sea = source.read(store, [*axes, "flux", *source.context], region)
+    widths, still = source.widths(sea), source.still(sea)
+    time, duration = source.axis(store, region)
+    free = power = np.nan * sea["flux"]
+    if estimator:
+        free = estimator.unlimited(store, region, sea, widths)["power"]
+        power = estimator.series(store, region, sea)["power"]
+        if isinstance(estimator, measured.FromMeasurement):
+            # A real device did shelter, so its log says nothing of those seas.
+            free = np.where(estimator.output.operating(sea["hm0"]) > 0, free, np.nan)
+    year, its_widths = calendar(time)[0], _of_site(widths, 0)
+    record = iec.PowerRecord(_of_site(sea, 0), power[0], duration[0], year, its_widths)
+    return _Record(replace(record, power=free[0]), record, still is not None and still[0])
+
+
+def _delivered(output: Output, at: _Record, power: Floats, empty: Floats) -> tuple[Floats, Floats]:
+    works = output.operating(at.delivered.sea["hm0"], at.delivered.widths.get("hm0", 0.0))
+    return np.where(at.still, 0, output.limited(power, works)), np.where(at.still, 0, empty * works)
+
+
+def _of_site(values: Mapping[str, Any], site: int) -> dict[str, Any]:
+    return {name: at[site] if np.ndim(at) else at for name, at in values.items()}

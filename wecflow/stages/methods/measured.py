@@ -7,11 +7,11 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from wecflow.campaign.devices import require_watts
 from wecflow.campaign.tabulated import MeasuredDevice
 from wecflow.conventions import Floats
 from wecflow.errors import InputError
 from wecflow.readers import files
-from wecflow.readers.options import FileLayout
 from wecflow.readers.tables.power import read_power_series
 from wecflow.runtime.store import Region, Store
 from wecflow.stages.methods.base import Estimator, NotApplicable, Recipe, Sea
@@ -20,9 +20,10 @@ from wecflow.stages.questions import Question
 from wecflow.stages.source import Source
 from wecflow.stages.table_parts import read_arrays, write_arrays
 from wecflow.stages.view import SourceView, whole
+from wecflow.waves.binning import Widths
 from wecflow.waves.timeline import mean_around
 
-VERSION = 1
+VERSION = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,16 +31,17 @@ class FromMeasurement(Estimator):
     folders: Folders
 
     @property
-    def inputs(self) -> tuple[str, ...]:
-        return ("hm0", "te")
+    def parameters(self) -> tuple[str, ...]:
+        return ("flux",)
 
-    def series(self, store: Store, region: Region, sea: Sea) -> dict[str, Floats]:
+    def unlimited(
+        self, store: Store, region: Region, sea: Sea, widths: Widths
+    ) -> dict[str, Floats]:
         power = read_arrays(store, self.folders.of(region))["power"][region[1]]
-        return {
-            "power": np.where(
-                np.isnan(sea["te"]), np.nan, power * self.output.operating(sea["hm0"])
-            )
-        }
+        return {"power": np.where(np.isnan(sea["flux"]), np.nan, power)}
+
+    def still(self, sea: Sea) -> None:
+        """Still water outside the time of the log must not dilute it."""
 
     def tables(self, store: Store, region: Region) -> dict[str, pd.DataFrame]:
         said = read_arrays(store, self.folders.of(region))["assumptions"].tolist()
@@ -54,23 +56,27 @@ def plan(planner: Planner, question: Question, source: Source) -> Recipe:
     if len(source.sites) > 1 or not source.is_dated:
         raise NotApplicable("measured power needs one series of sea states to be matched to")
     (location,) = device.files
-    settings = (VERSION, planner.checksums.get(location), device.layout)
-    work = partial(_match, location, device.layout, source.view)
+    settings = (VERSION, planner.checksums.get(location), device.layout, device.output.rated_power)
+    work = partial(_match, device, source.view)
     folders = planner.per_site_block("simulate", "measured", source, settings, work)
     return Recipe(FromMeasurement(source.view, device.output, folders), folders.needs)
 
 
 def _match(
-    location: str,
-    layout: FileLayout,
+    device: MeasuredDevice,
     source: SourceView,
     regions: Sequence[Region],
     folder: str,
     store: Store,
 ) -> None:
-    when, measured, assumptions = read_power_series(location, layout)
+    (location,) = device.files
+    when, measured, assumptions = read_power_series(location, device.layout)
+    try:
+        require_watts(device.output.rated_power, np.nanmax(measured), "its log reaches {}")
+    except InputError as error:
+        raise InputError(f"devices.{device.name}.rated_power: {error}") from None
     time, duration = source.axis(store, whole(regions))
-    power = mean_around(time, duration, when, measured)
+    power = mean_around(time, duration[0], when, measured)
     if np.isnan(power + source.read(store, ["te"], whole(regions))["te"]).all():
         raise InputError(
             f"{files.redacted(location)} runs from {when[0]} to {when[-1]}, and none of it meets "

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wecflow.conventions import Floats
-from wecflow.energy.output import Output
+from wecflow.energy.output import Conversion, Output
 from wecflow.runtime.store import Region, Store
 from wecflow.stages import simulate
 from wecflow.stages.methods.base import Estimator, Recipe, Sea
@@ -14,30 +14,31 @@ from wecflow.stages.planner import Planner
 from wecflow.stages.questions import Question
 from wecflow.stages.source import Source
 from wecflow.stages.view import Jonswap
+from wecflow.waves.binning import Widths
 
 
 @dataclass(frozen=True, eq=False)
 class FromRuns(Estimator):
     response: str
-    cap: int
+    conversion: Conversion
 
     @property
-    def inputs(self) -> tuple[str, ...]:
-        return ("hm0", "te")
+    def parameters(self) -> tuple[str, ...]:
+        return ("te",)
 
     @property
     def names(self) -> tuple[str, ...]:
         return ("power", "saturation", "end_stop_contact", "flux_outside")
 
-    def series(self, store: Store, region: Region, sea: Sea) -> dict[str, Floats]:
+    def unlimited(
+        self, store: Store, region: Region, sea: Sea, widths: Widths
+    ) -> dict[str, Floats]:
         found = store.read(self.response, ["absorbed_power", *self.names[1:]], region)
-        absorbed = found.pop("absorbed_power")[..., self.cap]
-        found["saturation"] = found["saturation"][..., self.cap]
-        if (np.isnan(absorbed) & ~np.isnan(sea["te"])).any():
+        power = self.conversion(found.pop("absorbed_power"))
+        found["saturation"] = found["saturation"][..., self.conversion.cap]
+        if (np.isnan(power) & ~np.isnan(sea["te"])).any():
             raise OSError(f"chunks of {self.response} are missing. Run again with --verify")
-        operating = self.output.operating(sea["hm0"])
-        power = self.output.delivered(absorbed, sea["hm0"])
-        return {"power": power, **{name: values * operating for name, values in found.items()}}
+        return {"power": power, **found}
 
 
 def plan(planner: Planner, question: Question, source: Source) -> Recipe:
@@ -60,5 +61,5 @@ def every_record(
     group = simulate.group_of(model, shape, source)
     job = planner.jobs.get(group) or planner.add(simulate.job(model, shape, source))
     by_block = {unit.needs[0]: unit.fingerprint for unit in job.units}
-    estimator = FromRuns(source.view, output, group, model.cap_index(output))
+    estimator = FromRuns(source.view, output, group, model.conversion(output))
     return Recipe(estimator, lambda block: tuple(by_block[mark] for mark in block.needs), group)

@@ -1,7 +1,7 @@
 """``sampled``: the frequency domain on every record, corrected by a time-domain sample."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -10,8 +10,7 @@ import pandas as pd
 from wecflow.campaign.fingerprint import fingerprint
 from wecflow.campaign.method_schema import SampledMethod
 from wecflow.conventions import Floats, Integers
-from wecflow.energy.annual import annual_energy
-from wecflow.energy.output import Output
+from wecflow.energy.output import Conversion, Output
 from wecflow.energy.sampling import Strata, estimate_mean
 from wecflow.runtime.store import Region, Store
 from wecflow.runtime.units import Details
@@ -24,8 +23,11 @@ from wecflow.stages.questions import Question
 from wecflow.stages.source import Source
 from wecflow.stages.table_parts import read_arrays, write_arrays
 from wecflow.stages.view import Jonswap, SourceView, each_site, whole
+from wecflow.waves.binning import Widths
 
-VERSION = 1
+VERSION = 2
+HALF_WIDTH = "half_width"
+"""The column that has the interval's half-width, as a share of the AEP."""
 _TYPICAL_RUNS = 600
 
 
@@ -34,33 +36,28 @@ class FromSample(Estimator):
     """The cheap series, scaled in each stratum so that its mean is the estimate."""
 
     cheap_response: str
-    cheap_cap: int
+    cheap_conversion: Conversion
     folders: Folders
-    which: int
-    """The place of this output among those that the sample serves."""
+    served: tuple[Output, ...]
+    """The outputs for which the sample has an estimate."""
 
-    def series(self, store: Store, region: Region, sea: Sea) -> dict[str, Floats]:
+    def unlimited(
+        self, store: Store, region: Region, sea: Sea, widths: Widths
+    ) -> dict[str, Floats]:
         absorbed = store.read(self.cheap_response, ["absorbed_power"], region)["absorbed_power"]
-        power = self.output.delivered(absorbed[..., self.cheap_cap].astype(float), sea["hm0"])
+        power = self.output.limited(self.cheap_conversion(absorbed.astype(float)))
         for site in range(len(power)):
             if found := read_arrays(store, self.folders.of(region), str(site)):
                 stratum = np.searchsorted(found["thresholds"], absorbed[site, :, 0])
-                power[site] *= found["factors"][self.which, stratum]
+                power[site] *= found["factors"][self.served.index(self.output), stratum]
         return {"power": power}
 
     def tables(self, store: Store, region: Region) -> dict[str, pd.DataFrame]:
-        rows = {}
+        rows, which = {}, self.served.index(self.output)
         for site in range(region[0].stop - region[0].start):
             if found := read_arrays(store, self.folders.of(region), str(site)):
-                mean, half_width = found["mean"][self.which], found["half_width"][self.which]
-                low, high = annual_energy(
-                    np.array([mean - half_width, mean + half_width]), self.output
-                )
-                rows[site] = {
-                    "runs": found["runs"][self.which],
-                    "ci_low_mwh": low,
-                    "ci_high_mwh": high,
-                }
+                share = found["half_width"][which] / (abs(found["mean"][which]) or 1)
+                rows[site] = {"runs": found["runs"][which], HALF_WIDTH: share}
         return {"aep": pd.DataFrame.from_dict(rows, orient="index")}
 
 
@@ -77,7 +74,12 @@ def plan(planner: Planner, question: Question, source: Source) -> Recipe:
     )
     # One sample serves every output of the model, so a sweep of caps repeats no run.
     outputs = [at for at in model.outputs if at in cheap_model.outputs]
-    served = [(at, model.cap_index(at), cheap_model.cap_index(at)) for at in outputs]
+    if periods := planner.campaign.settings.climate.periods:
+        sheltered = [
+            replace(at, survival_hm0=hm0) for at in outputs for hm0 in periods.survival_hm0
+        ]
+        outputs = list(dict.fromkeys(outputs + sheltered))
+    served = [(at, model.conversion(at), cheap_model.conversion(at)) for at in outputs]
     each_site_costs = 0.5 + _TYPICAL_RUNS * model.solver.seconds_per_sea_state
     folders = planner.per_site_block(
         "fit",
@@ -88,8 +90,8 @@ def plan(planner: Planner, question: Question, source: Source) -> Recipe:
         cheap.needs,
         lambda block: len(each_site(block.region)) * each_site_costs,
     )
-    which = outputs.index(output)
-    estimator = FromSample(source.view, output, cheap.response, served[which][2], folders, which)
+    conversion = cheap_model.conversion(output)
+    estimator = FromSample(source.view, output, cheap.response, conversion, folders, (*outputs,))
     return Recipe(estimator, folders.needs)
 
 
@@ -98,47 +100,53 @@ def _sample(
     source: SourceView,
     shape: Jonswap | None,
     cheap_response: str,
-    served: Sequence[tuple[Output, int, int]],
+    served: Sequence[tuple[Output, Conversion, Conversion]],
     settings: SampledMethod,
     regions: Sequence[Region],
     folder: str,
     store: Store,
 ) -> Details:
-    runner, duration = Runner(model), source.axis(store, whole(regions))[1]
+    runner, durations = Runner(model), source.axis(store, whole(regions))[1]
 
-    def sample_site(region: Region) -> dict[str, Floats]:
+    def sample_site(region: Region, duration: Floats) -> dict[str, Floats]:
         absorbed = store.read(cheap_response, ["absorbed_power"], region)["absorbed_power"][0]
         valid = np.flatnonzero(~np.isnan(absorbed[:, 0]))
         if not len(valid):
             return {}
         absorbed, weight = absorbed[valid], duration[valid]
-        hm0 = source.read(store, ["hm0"], region)["hm0"][0, valid]
+        sea = {
+            name: at[0, valid]
+            for name, at in source.read(store, ["hm0", *source.context], region).items()
+        }
         seed = int(fingerprint(settings.seed, source.sites(store, region)), 16)
         strata = Strata.draw(absorbed[:, 0], weight, np.random.default_rng(seed))
         simulated = np.full((len(valid), len(model.power_caps) + 1), np.nan)
 
-        def costly(output: Output, cap: int, records: Integers) -> Floats:
+        def costly(output: Output, convert: Conversion, works: Floats, records: Integers) -> Floats:
             new = records[np.isnan(simulated[records, 0])]
             simulated[new] = run_records(
                 store, model, runner, source, shape, region[0], regions, valid[new]
             )
-            return output.delivered(simulated[records, cap], hm0[records])
+            return output.limited(convert(simulated[records]), works[records])
 
-        estimates = [
-            estimate_mean(
-                output.delivered(absorbed[:, cheap_cap].astype(float), hm0),
-                partial(costly, output, cap),
-                weight,
-                strata,
-                settings.precision,
-                settings.confidence,
+        estimates = []
+        for output, conversion, cheap_conversion in served:
+            works = output.operating(sea["hm0"], source.widths(sea).get("hm0", 0.0))
+            estimates.append(
+                estimate_mean(
+                    output.limited(cheap_conversion(absorbed.astype(float)), works),
+                    partial(costly, output, conversion, works),
+                    weight,
+                    strata,
+                    settings.precision,
+                    settings.confidence,
+                    output.ceiling * np.where(works > 0, works, 1).astype(float),
+                )
             )
-            for output, cap, cheap_cap in served
-        ]
         names = ("mean", "half_width", "runs", "factors")
         found = {name: np.array([getattr(one, name) for one in estimates]) for name in names}
         return found | {"thresholds": strata.thresholds}
 
     for site, region in enumerate(each_site(whole(regions))):
-        write_arrays(store, folder, sample_site(region), str(site))
+        write_arrays(store, folder, sample_site(region, durations[site]), str(site))
     return runner.details

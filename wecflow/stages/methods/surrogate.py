@@ -9,6 +9,7 @@ import pandas as pd
 
 from wecflow.conventions import Floats
 from wecflow.energy import surrogate
+from wecflow.energy.output import Conversion
 from wecflow.runtime.store import Region, Store
 from wecflow.runtime.units import Details
 from wecflow.stages.methods.base import Estimator, Recipe, Sea, require
@@ -20,30 +21,32 @@ from wecflow.stages.questions import Question
 from wecflow.stages.source import Source
 from wecflow.stages.table_parts import read_arrays, write_arrays
 from wecflow.stages.view import Jonswap, SourceView, each_site, whole
+from wecflow.waves.binning import Widths
 
-VERSION = 1
+VERSION = 2
 
 
 @dataclass(frozen=True, eq=False)
 class FromSelection(Estimator):
-    parameters: tuple[str, ...]
+    axes: tuple[str, ...]
     folders: Folders
-    cap: int
+    conversion: Conversion
 
     @property
-    def inputs(self) -> tuple[str, ...]:
-        return self.parameters
+    def parameters(self) -> tuple[str, ...]:
+        return self.axes
 
-    def series(self, store: Store, region: Region, sea: Sea) -> dict[str, Floats]:
-        absorbed = np.full(sea["hm0"].shape, np.nan)
+    def unlimited(
+        self, store: Store, region: Region, sea: Sea, widths: Widths
+    ) -> dict[str, Floats]:
+        rebuilt = np.full(sea["hm0"].shape, np.nan)
         for site, selection, power in self._selections(store, region):
-            points = np.column_stack([sea[name][site] for name in self.parameters]).astype(float)
+            points = np.column_stack([sea[name][site] for name in self.axes]).astype(float)
             valid = ~np.isnan(points).any(axis=1)
             if valid.any():
                 known = (selection.points, power, selection.spans)
-                absorbed[site, valid] = surrogate.reconstruct(*known, points[valid])
-        capped = np.minimum(absorbed, self.output.absorbed_cap)
-        return {"power": self.output.delivered(capped, sea["hm0"])}
+                rebuilt[site, valid] = surrogate.reconstruct(*known, points[valid])
+        return {"power": rebuilt}
 
     def tables(self, store: Store, region: Region) -> dict[str, pd.DataFrame]:
         rows = {
@@ -57,7 +60,7 @@ class FromSelection(Estimator):
     ) -> Iterator[tuple[int, surrogate.Selection, Floats]]:
         for site in range(region[0].stop - region[0].start):
             if found := read_arrays(store, self.folders.of(region), str(site)):
-                power = found.pop("power")[:, self.cap]
+                power = self.conversion(found.pop("power"))
                 yield site, surrogate.Selection(**found), power
 
 
@@ -78,7 +81,7 @@ def plan(planner: Planner, question: Question, source: Source) -> Recipe:
         ),
     )
     output = question.device.output
-    estimator = FromSelection(source.view, output, parameters, folders, model.cap_index(output))
+    estimator = FromSelection(source.view, output, parameters, folders, model.conversion(output))
     return Recipe(estimator, folders.needs)
 
 
@@ -99,7 +102,7 @@ def _run_selection(
         )
         valid, found = np.flatnonzero(~np.isnan(points).any(axis=1)), {}
         if len(valid):
-            selection = surrogate.select(points[valid], duration[valid], size)
+            selection = surrogate.select(points[valid], duration[site, valid], size)
             records = valid[selection.records]
             power = run_records(store, model, runner, source, shape, region[0], regions, records)
             found = asdict(selection) | {"records": records, "power": power}

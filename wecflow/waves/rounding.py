@@ -1,0 +1,46 @@
+"""Telling from a parameter's values whether they were rounded, and to what."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from wecflow.conventions import Floats
+
+_FINEST = 0.01
+_LEAST_DISTINCT = 5
+_LEAST_VALUES = 30
+
+
+class Rounding(NamedTuple):
+    """What some values that are all whole hundredths show."""
+
+    hundredths: int
+    """Their greatest common divisor."""
+    values: int
+    distinct: list[int]
+    """The first few."""
+
+
+def rounding_of(values: Floats) -> Rounding | None:
+    for sample in (values[..., :16], values):
+        units = sample[sample > 0] / _FINEST
+        whole = np.rint(units)
+        if (np.abs(units - whole) > 2e-3).any():
+            return None
+    distinct = np.flatnonzero(np.bincount(whole.astype(np.intp)))
+    return Rounding(int(np.gcd.reduce(distinct)), len(units), distinct[:_LEAST_DISTINCT].tolist())
+
+
+def resolution(parts: Iterable[Rounding | None]) -> float:
+    """The step to which values were rounded, or 0. A few round values may well be exact.
+
+    >>> tenths = np.round(np.linspace(1, 3, 50), 1)
+    >>> resolution([rounding_of(tenths)]), resolution([rounding_of(np.full(50, 2.0))])
+    (0.1, 0.0)
+    """
+    rounded = [part for part in parts if part]
+    distinct = {value for part in rounded for value in part.distinct}
+    if len(distinct) < _LEAST_DISTINCT or sum(part.values for part in rounded) < _LEAST_VALUES:
+        return 0.0
+    return round(int(np.gcd.reduce([part.hundredths for part in rounded])) * _FINEST, 2)
