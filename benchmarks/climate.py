@@ -16,6 +16,7 @@ from benchmarks.common import Figure, reference_data, timed
 from tests.support import read_one
 from wecflow.climate import extremes
 from wecflow.climate.calibration import PROBABILITIES, Transfer, group_of
+from wecflow.climate.profile_interval import profile_interval
 from wecflow.climate.theil_sen import resampled_slopes
 from wecflow.climate.trends import block_counts
 from wecflow.waves.timeline import durations
@@ -117,13 +118,17 @@ def _return_values() -> Iterator[Figure]:
 
 
 def _coverage() -> Iterator[Figure]:
-    cases = ((40, -0.1), (120, -0.3), (120, -0.1), (120, 0.1))
-    for (count, shape), kind in product(cases, ("studentised", "percentile")):
+    cases = ((20, -0.1), (20, 0.1), (40, -0.1), (120, -0.3), (120, -0.1), (120, 0.1))
+    for (count, shape), kind in product(cases, ("profile", "studentised", "percentile")):
         true, missed = stats.genpareto.isf(1 / (4 * 30), shape, 4.0, 1.2), []
-        for excess in stats.genpareto.rvs(shape, scale=1.2, size=(400, count), random_state=0):
+        samples = stats.genpareto.rvs(shape, scale=1.2, size=(400, count), random_state=0)
+        for excess in samples[extremes.fit_pareto(samples)[2]]:
             peaks = extremes.Peaks(4.0, np.arange(count), excess, count / 4)
-            low, high = extremes.bootstrap_interval(peaks, [30], 300, 0.95, 0, kind)[:, 0]
+            if kind == "profile":
+                low, high = profile_interval(peaks, [30], 1000, 0.95, 0)[:, 0]
+            else:
+                low, high = extremes.bootstrap_interval(peaks, [30], 300, 0.95, 0, kind)[:, 0]
             missed.append([true < low, true > high])
         below, above = 100 * np.mean(missed, axis=0)
         name = f"{kind} 95%, {count} peaks, shape {shape}: {above:.1f}% above; holds"
-        yield Figure(name, 100 - below - above, "%")
+        yield Figure(name, 100 - below - above, "%", at_least=90 if kind == "profile" else None)

@@ -10,10 +10,10 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TimeE
 from rich.table import Table
 from rich.text import Text
 
+from wecflow.stages.notes import Note, merged
+
 if TYPE_CHECKING:
     import pandas as pd
-
-    from wecflow.stages.notes import Note
 
 _AEP_COLUMNS = {
     "records": ("records", "{:,.0f}"),
@@ -75,12 +75,10 @@ def print_resource(resource: "pd.DataFrame") -> None:
         say(f"...and {len(rows) - _MOST_ROWS:,} more rows in resource.csv.")
 
 
-def print_notes(notes: Iterable["Note"], level: str) -> None:
-    for note in notes:
-        if note.level == level:
-            about = ", ".join(name for name in (note.site, note.device) if isinstance(name, str))
-            style = "yellow" if level == "warning" else ""
-            say(f"{level.capitalize()}{f' ({about})' * bool(about)}: {note.message}", style)
+def print_notes(notes: Iterable[Note], level: str) -> None:
+    for about, message in merged(notes, level):
+        style = "yellow" if level == "warning" else ""
+        say(f"{level.capitalize()}{f' ({about})' * bool(about)}: {message}", style)
 
 
 @contextmanager

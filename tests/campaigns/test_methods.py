@@ -128,7 +128,7 @@ def test_p50_and_p90_come_from_the_years(results):
         yearly, rel=1e-3
     )
     row = results.aep.query(which).iloc[0]
-    expected = [4, yearly.mean(), yearly.mean() - 1.2816 * yearly.std(ddof=1)]
+    expected = [4, yearly.mean(), yearly.mean() - 1.6377 * np.sqrt(1.25) * yearly.std(ddof=1)]
     assert row[["years", "p50_mwh", "p90_mwh"]].tolist() == pytest.approx(expected, rel=1e-3)
 
 

@@ -5,6 +5,7 @@ from scipy.stats import genpareto
 
 from wecflow.climate import extremes
 from wecflow.climate.access import access
+from wecflow.climate.profile_interval import profile_interval
 from wecflow.climate.resource import quantiles
 
 RANDOM = np.random.default_rng(0)
@@ -58,12 +59,27 @@ def test_windows_and_waits_match_a_count_by_hand():
     assert row["mean_wait_hours"] == pytest.approx(19 * (93 * 94 / 2) / (2000 - 93))
 
 
-def test_a_window_does_not_reach_across_a_gap():
-    hm0 = np.ones(2000)
-    hm0[100:102], hm0[1000:1500] = np.nan, np.nan
-    assert access(HOURS, STEP, hm0, 1.5, 24).iloc[0]["in_window"] == pytest.approx(
-        1 - 2 * 23 / 1498
+def test_gaps_neither_open_nor_close_windows():
+    time = pd.date_range("2001", periods=200_000, freq="h").to_numpy()
+    hm0 = np.repeat(RANDOM.choice([1.0, 3.0], 5000, p=[0.7, 0.3]), 40)
+    gapped = np.where(np.repeat(RANDOM.random(20_000) < 0.1, 10), np.nan, hm0)
+    whole, found = (access(time, np.full(len(at), 3600.0), at, 1.5, 48) for at in (hm0, gapped))
+    assert found["in_window"][0] == pytest.approx(whole["in_window"][0], abs=0.015)
+
+
+@pytest.mark.parametrize("peaks", [20, 40, 120])
+@pytest.mark.parametrize("shape", [-0.25, 0.0, 0.15])
+def test_the_default_interval_keeps_its_coverage_and_stays_within_a_sea(peaks, shape):
+    true = genpareto.isf(1 / (4 * 30), shape, 4.0, 0.8)
+    samples = genpareto.rvs(shape, scale=0.8, size=(120, peaks), random_state=peaks)
+    low, high = np.transpose(
+        [
+            profile_interval(extremes.Peaks(4.0, None, excess, peaks / 4), [30], 500, 0.95, 0)[:, 0]
+            for excess in samples[extremes.fit_pareto(samples)[2]]
+        ]
     )
+    assert np.mean((low <= true) & (true <= high)) >= 0.9
+    assert np.median(high) < 2.2 * true
 
 
 def test_quantiles_are_of_time_and_not_of_records():

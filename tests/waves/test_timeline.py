@@ -31,3 +31,13 @@ def test_no_record_is_stretched_across_a_gap(hours):
 def test_stamps_that_wander_still_tile_the_time():
     hours = [0, 1, 2.1, 3, 3.9, 5, 6, 7, 8]
     assert sum(hours_for(hours)) == pytest.approx(9)
+
+
+def test_scattered_gaps_that_look_like_a_longer_step_stay_gaps():
+    hours = [*range(20), 21, 23, 25, 27, *range(29, 50)]
+    assert hours_for(hours) == [1] * len(hours)
+
+
+def test_two_rows_an_hour_cover_the_hour():
+    hours = np.add.outer(np.arange(50), [0, 1 / 6]).ravel()
+    assert sum(hours_for(hours)) == pytest.approx(50, abs=0.7)

@@ -68,15 +68,10 @@ def access(
 
 
 def _below(hm0: Floats, limit: float, resolution: float) -> Booleans:
-    """A height that was rounded to the limit itself is on the side that its neighbours suggest."""
+    """Heights that were rounded to the limit itself are below it in every other spell."""
     ties = np.abs(hm0 - limit) < resolution / 4
-    if ties.any() and not ties.all():
-        others = np.minimum(hm0[~ties], 2 * limit)
-        between = np.interp(np.flatnonzero(ties), np.flatnonzero(~ties), others)
-        hm0 = hm0.astype(float)
-        # Half-way between two neighbours, every other one falls on each side.
-        hm0[ties] = between + resolution / 100 * (-1) ** np.arange(len(between))
-    return hm0 < limit
+    spell = np.cumsum(np.diff(ties.astype(np.int8), prepend=0) > 0)
+    return np.where(ties, spell % 2 == 0, hm0 < limit)
 
 
 def _next(values: Floats, where: Floats) -> Floats:

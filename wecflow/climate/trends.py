@@ -29,7 +29,8 @@ def seasonal_trends(
     Months of one season rise and fall together, so whole seasons are resampled (December with the
     next January). Years touch, so the year's trend resamples them in pairs if there are enough.
     A season needs `LEAST_SEASONS` of them, and half of its months between the site's first and
-    last: less than that is ice or a gap.
+    last: less than that is ice or a gap. A series with months of exactly zero, such as power
+    under ice, is fitted by its seasons' means.
     """
     month = np.tile(np.arange(12), monthly.shape[1])
     year = np.repeat(np.arange(monthly.shape[1]), 12)
@@ -52,11 +53,15 @@ def seasonal_trends(
                 len(blocks) >= LEAST_SEASONS
                 and used.sum() >= _LEAST_SHARE * (in_record & months[month]).sum()
             ):
+                x, offset = decades[used], middle[month[used]]
+                y, widening = _on_one_base(x, anomaly[used], month[used], offset)
+                if not values.ravel()[used].all():
+                    # Months that are nil year after year would pin the median slope at zero.
+                    x, y = (np.bincount(block, at) / np.bincount(block) for at in (x, y))
+                    block = np.arange(len(blocks))
                 if months.all() and len(blocks) >= _LEAST_YEARS_TO_PAIR:
                     block //= 2
                 counts = block_counts(int(block.max()) + 1, resamples, seed)
-                x, offset = decades[used], middle[month[used]]
-                y, widening = _on_one_base(x, anomaly[used], month[used], offset)
                 slopes = resampled_slopes(x, y, block, counts)
                 resampled = slopes[0] + widening * (slopes[1:] - slopes[0])
                 row |= _summary(slopes[0], resampled, counts.shape[1], confidence)

@@ -14,7 +14,7 @@ from wecflow.waves.dispersion import water_velocity
 from wecflow.waves.shapes import standard_bands
 
 # The sizes of the library's smallest buoy and flap, m: the smallest that the defaults suit.
-_USUAL_SIZE = {True: 7.6, False: 6.1}
+_USUAL_SIZE = {True: 7.66, False: 6.1}
 _LEAST_PACE = 1.25
 
 

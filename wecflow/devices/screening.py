@@ -14,6 +14,7 @@ _SERIOUS_NEGATIVE_DAMPING = 0.01
 _SPIKE = 0.05
 _KERNEL_SECONDS = 60.0
 _KERNEL_TAIL = 0.05
+_FOLLOWING = 1.4
 
 
 def screen(device: Device) -> tuple[list[str], list[str]]:
@@ -64,8 +65,9 @@ def flux_outside(density: Floats, bands: Bands, frequency_range: tuple[float, fl
 def linear_range(device: Device, hm0: Floats) -> Floats:
     """The significant amplitude ``[sea, mode]`` beyond which linear theory fails.
 
-    A body may outrun the water by its size or, in heave, by its draught, before it leaves the
-    water or its place in the wave. A rotation may reach 30°.
+    At its peaks, which are twice that, a body may outrun the water by its size or, in heave, by
+    its draught. One that moves little more than the water only follows it. A rotation may reach
+    30°.
     """
     water, limits = device.hydrodynamics, []
     for mode, mass, stiffness in zip(
@@ -75,7 +77,8 @@ def linear_range(device: Device, hm0: Floats) -> Floats:
         if mode.motion == "heave" and stiffness > 0:
             size = min(size, mass * water.gravity / stiffness)
         rotation = np.full(len(hm0), np.radians(30) if mode.motion in MOTIONS else np.inf)
-        limits.append(hm0 / 2 + size if mode.is_translation else rotation)
+        travel = np.maximum(hm0 + size, _FOLLOWING * hm0) / 2
+        limits.append(travel if mode.is_translation else rotation)
     return np.column_stack(limits)
 
 

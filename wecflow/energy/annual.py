@@ -55,6 +55,11 @@ def long_term(aep: pd.DataFrame, column: str = "aep_mwh") -> pd.Series:
     return aep[name].astype(float).fillna(plain) if name in aep else plain
 
 
+def is_part_year(aep: pd.DataFrame) -> pd.Series:
+    """The rows whose record lacks some months, and so does not compare with the others."""
+    return aep.reindex(columns=["months"])["months"].astype(float) < 12
+
+
 def yearly_energy(sums: MonthlySums, output: Output) -> Floats:
     """Month-balanced MWh ``[site, year]``, NaN unless the year and each month are well covered."""
     each_year = np.repeat(np.eye(len(sums.years), dtype=bool)[:, :, None], 12, axis=2)

@@ -158,7 +158,9 @@ def sweeps(results: Results, site: str | None = None) -> Figure:
 
 def siwed(results: Results) -> Figure:
     """The leading sites and devices by SIWED, beside their capacity factors."""
-    rows = rows_of(results, "siwed", query="siwed == siwed").nlargest(_MOST_BARS, "siwed")
+    rows = rows_of(results, "siwed", query="siwed == siwed and status == 'complete'").nlargest(
+        _MOST_BARS, "siwed"
+    )
     figure, axes = style.listed([text(*names) for names in rows[["site", "device"]].to_numpy()])
     place = np.arange(len(rows))
     axes.barh(place, rows["siwed"], 0.6, color=COLOURS[4], label="SIWED")

@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from wecflow.energy.annual import long_term
+from wecflow.energy.annual import is_part_year, long_term
 from wecflow.errors import InputError
 from wecflow.results import Results
 
@@ -51,7 +51,8 @@ def require(rows: pd.DataFrame, what: str) -> pd.DataFrame:
 def leaders(results: Results, most: int) -> pd.DataFrame:
     """The highest AEPs, each source and device in turn, so that a grid crowds out no buoy."""
     rows = results.best.assign(energy=long_term)
-    rows = rows.sort_values("energy", ascending=False, kind="stable")
+    rows = rows.assign(is_short=lambda at: is_part_year(at) | at["energy"].isna())
+    rows = rows.sort_values(["is_short", "energy"], ascending=[True, False], kind="stable")
     turn = rows.groupby(["source", "device"]).cumcount().sort_values(kind="stable")
     return rows[rows.index.isin(turn.index[:most])]
 

@@ -6,9 +6,11 @@ from typing import Any
 
 import pandas as pd
 
+from wecflow.conventions import HOURS_PER_YEAR
 from wecflow.report.climate import trend_label
 from wecflow.report.style import NothingToPlotError, leaders, rows_of
 from wecflow.results import Results
+from wecflow.stages.notes import Note, merged
 
 MOST_ROWS = 12
 _MOST_NOTES = 40
@@ -31,7 +33,7 @@ def energy(results: Results) -> Table | None:
     rows = leaders(results, MOST_ROWS).copy()
     if "ci_high_mwh" in rows:
         rows["sampling"] = rows["ci_high_mwh"] - rows["aep_mwh"]
-    rows["by"] = rows["solver"] + ", " + rows["method"]
+    rows["by"] = rows["solver"].astype(str) + ", " + rows["method"].astype(str)
     rows["status"] = rows["status"].where(rows["status"] != "complete")
     columns = {
         **_NAMES,
@@ -61,12 +63,19 @@ def ranking(results: Results) -> Table | None:
         "cov": ("CoV of Hm0", "{:.2f}"),
         "hm0_return": ("Return Hm0 (m)", "{:.1f}"),
     }
-    return _table("Ranking", _rows(results, "siwed", "siwed == siwed"), columns, "siwed", 10)
+    return _table(
+        "Ranking",
+        _rows(results, "siwed", "siwed == siwed and status == 'complete'"),
+        columns,
+        "siwed",
+        10,
+    )
 
 
 def resource(results: Results) -> Table | None:
     columns = {
         "site": ("Site", ""),
+        "years": ("Years of data", "{:.3g}"),
         "hm0": ("Mean Hm0 (m)", "{:.2f}"),
         "hm0_p99": ("99th percentile (m)", "{:.2f}"),
         "hm0_max": ("Highest (m)", "{:.2f}"),
@@ -75,7 +84,9 @@ def resource(results: Results) -> Table | None:
         "flux_balanced_kw_m": ("Month-balanced (kW/m)", "{:,.1f}"),
         "ice_time": ("Under ice", "{:.0%}"),
     }
-    return _of_leading_sites("Resource", results, _rows(results, "resource"), columns, "resource")
+    rows = _rows(results, "resource")
+    rows = rows.assign(years=rows.get("hours", 0) / HOURS_PER_YEAR)
+    return _of_leading_sites("Resource", results, rows, columns, "resource")
 
 
 def trends(results: Results) -> Table | None:
@@ -119,14 +130,16 @@ def extremes(results: Results) -> Table | None:
 def _of_leading_sites(
     title: str, results: Results, rows: pd.DataFrame, columns: Columns, file: str
 ) -> Table | None:
-    """The roughest sites first, each source in turn, with the reason for any blank."""
+    """The roughest sites with a year of data first, each source in turn, and blanks last."""
     if not len(rows):
         return None
-    sites = results.table("resource").reindex(columns=["site", "source", "hm0"])
-    sites = sites.sort_values("hm0", ascending=False, kind="stable")
+    sites = results.table("resource").reindex(columns=["site", "source", "hm0", "hours"])
+    sites["has_a_year"] = sites["hours"] > 0.75 * HOURS_PER_YEAR
+    sites = sites.sort_values(["has_a_year", "hm0"], ascending=False, kind="stable")
     order = sites["site"][sites.groupby("source").cumcount().sort_values(kind="stable").index]
     rows = rows.iloc[pd.Index(order).get_indexer(rows["site"]).argsort(kind="stable")]
     rows = rows.assign(status=rows["status"].where(rows["status"] != "complete"))
+    rows = rows.sort_values("status", key=pd.notna, kind="stable")
     return _table(title, rows, {**columns, "status": ("No value, because", "")}, file)
 
 
@@ -166,12 +179,7 @@ def validation(results: Results) -> Table | None:
 
 def notes(results: Results, level: str) -> list[tuple[str, str]]:
     """Each message once, with what it is about."""
-    rows = results.notes.query("level == @level")
-    found = []
-    for message, its in rows.groupby("message", sort=False):
-        names = [*its["site"].dropna().unique(), *its["device"].dropna().unique()]
-        more = f" and {len(names) - 4:,} more" if len(names) > 4 else ""
-        found.append((", ".join(names[:4]) + more, str(message)))
+    found = merged(map(Note._make, results.notes.to_numpy()), level)
     if len(found) > _MOST_NOTES:
         found[_MOST_NOTES:] = [
             ("More", f"{len(found) - _MOST_NOTES:,} others are in tables/notes.csv.")

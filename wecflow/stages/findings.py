@@ -94,7 +94,7 @@ _CHECKS = (
     _Check(
         "months",
         lambda rows: (12 - rows["months"].astype(float)).where(
-            (rows["season"] == "all") & (rows["period"] != "all")
+            (rows["season"] == "all") & (rows.groupby("site")["months"].transform("max") == 12)
         ),
         lambda row: (
             f"The period {row['period']} has only {row['months']:.0f} of the 12 months, so its "
@@ -201,8 +201,9 @@ _CHECKS = (
         "months",
         lambda rows: (12 - rows["months"]).astype(float).where(rows["records"].astype(float) > 0),
         lambda row: (
-            f"Only {row['months']:.0f} of the 12 months have data, so aep_mwh stretches part of a "
-            "year over all of it and there is no balanced AEP. Add the missing months."
+            f"Only {row['months']:.0f} of the 12 months have data for three days or more, so "
+            "aep_mwh stretches part of a year over all of it and there is no balanced AEP. A "
+            "winter can give several times a summer's energy. Add the missing months."
         ),
         per_device=False,
     ),

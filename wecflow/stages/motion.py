@@ -84,7 +84,7 @@ class MotionCheck:
 def _survey(device: Device, hm0: Floats, te: Floats) -> Floats:
     """For each sea, the quantities that `MotionCheck.table` unpacks."""
     bands, max_force = device.made_bands, device.pto.max_force
-    seas = SeaStates.numbered(jonswap(bands, hm0, te, "te", 1.0), bands)
+    seas = SeaStates.numbered(jonswap(bands, hm0, te, "te", 3.3), bands)
     damping, stiffness = tune(device, seas)
     model = LinearisedModel(device, seas)
     stroke, velocity, gain = model.motion(damping, stiffness, max_force)

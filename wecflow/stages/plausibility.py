@@ -52,7 +52,7 @@ _OF_HEIGHTS: tuple[Rule, ...] = (
     ("higher than any sea", lambda at: at("hm0") > HIGHEST_HM0, _LONGER),
     (
         "interval too wide to use",
-        lambda at: at("ci_high") > np.minimum(WIDEST_INTERVAL * at("hm0"), HIGHEST_HM0),
+        lambda at: at("ci_high") > WIDEST_INTERVAL * at("hm0"),
         _LONGER,
     ),
 )
@@ -66,6 +66,7 @@ def withhold_impossible(tables: Mapping[str, pd.DataFrame]) -> list[Note]:
         notes += _withheld(tables[name], _OF_ENERGY, _ENERGY, f"energy in part of {name}.csv")
     if "extremes" in tables:
         notes += _withheld(tables["extremes"], _OF_HEIGHTS, _HEIGHTS, "return value")
+        notes += _cut_intervals(tables["extremes"])
     if "extremes_by_threshold" in tables:
         list(_withheld(tables["extremes_by_threshold"], _OF_HEIGHTS, _HEIGHTS, "return value"))
     return notes
@@ -89,6 +90,17 @@ def _withheld(
             if rows["site"].iloc[0] != source:
                 where += f" at {sites:,} sites" if sites > 1 else f" at {rows['site'].iloc[0]}"
             yield Note("warning", f"There is no {what}{where}: {status}. {remedy}", source, *device)
+
+
+def _cut_intervals(extremes: pd.DataFrame) -> list[Note]:
+    """No sea is higher than the limit, so an interval that ends there keeps its coverage."""
+    is_cut = extremes["ci_high"] > HIGHEST_HM0
+    extremes.loc[is_cut, "ci_high"] = HIGHEST_HM0
+    text = (
+        "The storms on record do not bound a return value, and its interval ends at "
+        f"{HIGHEST_HM0:g} m only because no sea has been higher. {_LONGER}"
+    )
+    return [Note("warning", text, source) for source in extremes.loc[is_cut, "source"].unique()]
 
 
 def _withhold_cases(tables: Mapping[str, pd.DataFrame]) -> None:

@@ -8,7 +8,7 @@ import pandas as pd
 from wecflow.campaign.climate_schema import SiwedSettings
 from wecflow.campaign.method_schema import KINDS
 from wecflow.energy import ranking
-from wecflow.energy.annual import long_term
+from wecflow.energy.annual import is_part_year, long_term
 from wecflow.stages.case_tables import KEYS
 
 _SHARES = ["first_share", "first_share_capacity_factor", "first_share_at_site"]
@@ -30,6 +30,7 @@ def ranked(
     """A row per site and device, by its most exact case. ``kinds`` has each method's kind.
 
     With any part of the campaign incomplete there are no ranks, since the missing may lead.
+    Nor is part of a year ranked against whole ones.
     """
     best = most_exact(tables["aep"], kinds)
     rows = best.filter([*KEYS, "aep_mwh", "source", "status"])
@@ -55,9 +56,11 @@ def ranked(
     is_whole = not any(
         tables[name]["status"].eq("incomplete").any() for name in ("aep", "resource", "extremes")
     )
+    is_short = is_part_year(best).to_numpy()
+    is_ranked = is_whole & ~(is_short & (~is_short & rows["aep_mwh"].notna()).any())
+    rows.loc[is_whole & ~is_ranked & (rows["status"] == "complete"), "status"] = "part of a year"
     index, capacity_factor = (
-        rows[name].astype(float).where(np.full(len(rows), is_whole))
-        for name in ("siwed", "capacity_factor")
+        rows[name].astype(float).where(is_ranked) for name in ("siwed", "capacity_factor")
     )
     for name, values in (
         ("rank", index),
@@ -92,7 +95,7 @@ def _add_shares(
     years = tables["resource_years"]
     years = years.assign(first=years["hours"] * years["hm0"])
     years["second"] = years["first"] * years["hm0"] * (1 + years["cov"] ** 2)
-    candidates = rows[rows["capacity_factor"].notna()].assign(
+    candidates = rows[rows["rank_capacity_factor"].notna()].assign(
         number=lambda at: at["site"].factorize()[0]
     )
     groups, places = [], []

@@ -11,13 +11,14 @@ from wecflow.runtime.store import Region, Store
 from wecflow.runtime.units import Job
 from wecflow.stages.climate import access, extremes, resource, scatter, trends
 from wecflow.stages.climate.context import Context
-from wecflow.stages.notes import Note
+from wecflow.stages.notes import Level, Note
 from wecflow.stages.planner import Planner
 from wecflow.stages.source import Source
 from wecflow.stages.table_parts import write_site_parts
 from wecflow.waves.timeline import usual_step
 
 VERSION = 2
+_LOST_PEAKS = {24: "15 to 36%", 12: "12 to 23%", 6: "8 to 15%", 3: "6 to 9%"}
 Analysis = Callable[[Context, Any], Mapping[str, pd.DataFrame]]
 """Gives tables indexed by site in the block."""
 
@@ -49,34 +50,36 @@ def jobs(planner: Planner, source: Source) -> Iterator[Job]:
             )
             yield planner.jobs[folders.output]
     if source.is_dated:
-        planner.notes += [
-            Note("warning", text, source.name) for text in _too_coarse(source, climate)
-        ]
+        planner.notes += [Note(*said, source.name) for said in _too_coarse(source, climate)]
     if "te" in source.view.parameters:
         planner.add(scatter.job(source, climate.periods))
 
 
-def _too_coarse(source: Source, climate: ClimateSettings) -> Iterator[str]:
+def _too_coarse(source: Source, climate: ClimateSettings) -> Iterator[tuple[Level, str]]:
     """What a long step between records hides. The sizes are in docs/validation.md."""
     line = source.timeline
     hours = usual_step(line.time[line.has_waves]) / 3600
     if hours >= 24:
-        yield (
-            f"Records are {hours:g} h apart. If they are means, the wave energy is about 5% low, "
-            "and time above a survival limit is lost. Use records 6 h apart or closer."
+        text = (
+            f"Records are {hours:g} h apart. If they are daily means, the wave energy is 2 to 6% "
+            "low, and time above a survival limit is lost. Use records 6 h apart or closer."
         )
-    if climate.return_values and hours > 3:
-        size = "15 to 25%" if hours >= 24 else "5 to 10%" if hours > 6 else "up to 5%"
-        yield (
-            f"Records {hours:g} h apart miss the peaks of storms, so return values can be {size} "
-            "low, or more. Use hourly or 3-hourly records for them."
+        yield "warning", text
+    if climate.return_values and hours >= 3:
+        size = next(size for least, size in _LOST_PEAKS.items() if hours >= least)
+        text = (
+            f"Records {hours:g} h apart, or means over that step, miss the peaks of storms. At two "
+            f"buoys that put the 30-year return value {size} below that of hourly records. Use "
+            "closer records for extremes."
         )
+        # A sea state is commonly defined over three hours.
+        yield "warning" if hours > 3 else "assumption", text
     if climate.access and (window := min(climate.access.window_hours)) < hours:
-        yield (
-            f"A weather window of {window:g} h is shorter than the {hours:g} h between records, so "
-            "it is taken as open whenever one record is calm. Use closer records, or a longer "
-            "window."
+        text = (
+            f"A weather window of {window:g} h is shorter than the time step of {hours:g} h, so it "
+            "is taken as open whenever one record is calm. Use closer records or a longer window."
         )
+        yield "warning", text
 
 
 def _analyse(
