@@ -16,8 +16,8 @@ from wecflow.readers import files
 from wecflow.runtime import ledger
 from wecflow.runtime.store import Store
 from wecflow.runtime.units import Job
+from wecflow.sources.assembly import source_of
 from wecflow.stages import ingest, read
-from wecflow.stages.sourcing import source_of
 from wecflow.synthetic.buoy import two_peaked
 
 

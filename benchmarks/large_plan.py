@@ -17,7 +17,9 @@ import numpy as np
 import psutil
 
 from benchmarks.common import Figure
+from wecflow.campaign.configurations import configurations
 from wecflow.campaign.loading import Campaign, load_campaign
+from wecflow.planning.plan import STAGES, make_plan
 from wecflow.runtime import ledger, lock, manifest, verify
 from wecflow.runtime.clusters.profiles import LocalProfile
 from wecflow.runtime.executors import Executor
@@ -25,8 +27,6 @@ from wecflow.runtime.loop import run_units
 from wecflow.runtime.store import Store
 from wecflow.runtime.units import Job
 from wecflow.stages import read
-from wecflow.stages.plan import STAGES, make_plan
-from wecflow.stages.questions import questions
 from wecflow.synthetic.grid import write_grid
 
 DEVICES = 10
@@ -56,7 +56,9 @@ def measure() -> Iterator[Figure]:
             run_units(store, token, executor, [reading], done, 0, lambda *_: None)
 
             started = time.perf_counter()
-            jobs = make_plan(questions(campaign), {"grid": read.load_runs(store, reading)}, {}).jobs
+            jobs = make_plan(
+                configurations(campaign), {"grid": read.load_runs(store, reading)}, {}
+            ).jobs
             ledger.write_plan(store, STAGES, jobs, whole=True)
             for job in jobs:
                 ledger.prepare(store, job, ledger.finished(store, job))

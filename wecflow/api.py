@@ -7,8 +7,8 @@ from typing import Any
 
 from wecflow.campaign.loading import CampaignSource
 from wecflow.pipeline import CampaignRun
+from wecflow.planning.selection import StageChoice
 from wecflow.results import Results
-from wecflow.stages.selection import StageChoice
 from wecflow.terminal import progress_bars
 
 

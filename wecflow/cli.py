@@ -156,7 +156,7 @@ def schema(
 ) -> None:
     """Print the campaign file's JSON Schema, for editors."""
     from wecflow.campaign.json_schema import json_schema
-    from wecflow.campaign.reference import reference
+    from wecflow.campaign.manual_page import reference
 
     print(reference() if markdown else json.dumps(json_schema(), indent=1) + "\n", end="")
 

@@ -7,18 +7,20 @@ from dataclasses import asdict, dataclass, field, replace
 from functools import partial
 from typing import Any
 
+from wecflow.campaign.configurations import configurations
 from wecflow.campaign.loading import Campaign, CampaignSource, load_campaign
 from wecflow.errors import IncompleteRunError, StoreError, UnitsFailedError, UnreadableInputError
+from wecflow.planning import selection
+from wecflow.planning.plan import STAGES, Plan, make_plan
+from wecflow.publishing import publish
+from wecflow.publishing.provenance import LAST_RUN, record_campaign
 from wecflow.runtime import fence, layout, ledger, lock, manifest, preflight, verify
 from wecflow.runtime.clusters.loading import load_profile
 from wecflow.runtime.executors import Executor
 from wecflow.runtime.loop import Failure, Tally, run_units
 from wecflow.runtime.store import Store
 from wecflow.runtime.units import Job
-from wecflow.stages import publish, read, selection
-from wecflow.stages.plan import STAGES, Plan, make_plan
-from wecflow.stages.provenance import LAST_RUN, record_campaign
-from wecflow.stages.questions import questions
+from wecflow.stages import read
 
 _FAILURES_SHOWN = 5
 
@@ -71,7 +73,7 @@ class CampaignRun:
         }
         manifest.require_usable(self.store, self.campaign.settings.name)
         lock.require_free(self.store)
-        self._asked = questions(self.campaign)
+        self._asked = configurations(self.campaign)
         self._done: set[str] = set()
         self._damaged: set[str] = set()
         self._wanted: set[str] | None = None

@@ -12,14 +12,14 @@ import xarray as xr
 
 from wecflow.campaign.names import path_name
 from wecflow.errors import IncompleteRunError, InputError, suggest
+from wecflow.publishing.provenance import CAMPAIGN, LAST_RUN, stored_campaign
+from wecflow.publishing.publish import CONTENTS, TABLES
+from wecflow.publishing.siwed import most_exact
 from wecflow.runtime import ledger
 from wecflow.runtime.manifest import read_manifest
 from wecflow.runtime.store import Store
+from wecflow.runtime.table_parts import read_table
 from wecflow.simulator import Simulator
-from wecflow.stages.provenance import CAMPAIGN, LAST_RUN, stored_campaign
-from wecflow.stages.publish import CONTENTS, TABLES
-from wecflow.stages.siwed import most_exact
-from wecflow.stages.table_parts import read_table
 from wecflow.waves.bands import Bands
 from wecflow.waves.phases import record_keys
 from wecflow.waves.seas import SeaStates

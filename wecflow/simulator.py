@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from wecflow.campaign.device_schema import DeviceSettings
 from wecflow.campaign.devices import DeviceBuilder
-from wecflow.campaign.loading import Campaign, load_campaign
+from wecflow.campaign.loading import Campaign, Setup, load_device
+from wecflow.campaign.schema.device import DeviceSettings
 from wecflow.campaign.solvers import SolverBuilder
 from wecflow.conventions import Floats
 from wecflow.devices.model import electrical
@@ -44,8 +44,7 @@ class Simulator:
         if others := [key for key in settings if key not in _SETTINGS]:
             raise InputError(f"'{others[0]}' does not act here. {suggest(others[0], _SETTINGS)}")
         entry = {"library": device} if isinstance(device, str) else device
-        unused = {"name": "simulator", "sites": {"none": "none"}}
-        self._adopt(load_campaign({**unused, **settings, "devices": {"device": entry}}), "device")
+        self._adopt(load_device("device", entry, settings), "device")
 
     @classmethod
     def of(cls, campaign: Campaign, device: str) -> "Simulator":
@@ -108,7 +107,7 @@ class Simulator:
         time = self._campaign.settings.time_domain
         return TimeSolver(SolverBuilder(self._campaign).integrator(self._device, time))
 
-    def _adopt(self, campaign: Campaign, device: str) -> None:
+    def _adopt(self, campaign: Setup, device: str) -> None:
         self._campaign = campaign
         settings = campaign.settings.devices[device]
         if not isinstance(settings, DeviceSettings):

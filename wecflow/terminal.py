@@ -10,7 +10,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TimeE
 from rich.table import Table
 from rich.text import Text
 
-from wecflow.stages.notes import Note, merged
+from wecflow.notes import Note, merged
 
 if TYPE_CHECKING:
     import pandas as pd

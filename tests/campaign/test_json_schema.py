@@ -6,7 +6,7 @@ import pytest
 from tests.support import ROOT
 from wecflow.campaign.document import parse_yaml
 from wecflow.campaign.json_schema import json_schema
-from wecflow.campaign.schema import CampaignSettings
+from wecflow.campaign.schema.campaign import CampaignSettings
 
 SCHEMA = json_schema()
 SNIPPETS = [

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from wecflow.campaign.device_schema import DeviceSettings
+from wecflow.campaign.schema.device import DeviceSettings
 from wecflow.devices import library
 from wecflow.errors import InputError
 from wecflow.readers.bem import read_hydrodynamics

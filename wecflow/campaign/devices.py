@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from wecflow.campaign.device_schema import (
+from wecflow.campaign.loading import Setup
+from wecflow.campaign.schema.device import (
     DeviceSettings,
     DragSettings,
     Matrix,
     OutputSettings,
     PtoSettings,
 )
-from wecflow.campaign.loading import Campaign
 from wecflow.conventions import Floats
 from wecflow.devices.hydrodynamics import Hydrodynamics
 from wecflow.devices.model import Device, Drag, EndStop, Pto, Tuning, pace_of
@@ -73,7 +73,7 @@ def require_watts(rating: float | None, typical: float, evidence: str) -> None:
 class DeviceBuilder:
     """Builds a campaign's devices, reading each file of coefficients once."""
 
-    def __init__(self, campaign: Campaign) -> None:
+    def __init__(self, campaign: Setup) -> None:
         self._campaign = campaign
         self._read: dict[tuple[str, float, float | None], Hydrodynamics] = {}
 

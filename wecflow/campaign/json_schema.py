@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from wecflow.campaign.method_schema import KINDS
-from wecflow.campaign.schema import CampaignSettings
+from wecflow.campaign.schema.campaign import CampaignSettings
+from wecflow.campaign.schema.method import KINDS
 
 _TEXT = {"type": "string"}
 _LIMITS = {"gt": "exclusiveMinimum", "ge": "minimum", "lt": "exclusiveMaximum", "le": "maximum"}

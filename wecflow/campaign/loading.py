@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from wecflow.campaign.document import Document, merged, with_value
-from wecflow.campaign.method_schema import by_name
+from wecflow.campaign.mistakes import validated
 from wecflow.campaign.names import path_name
-from wecflow.campaign.schema import CampaignSettings
-from wecflow.campaign.validation import validated
+from wecflow.campaign.schema.campaign import CampaignSettings, SimulatorSettings
+from wecflow.campaign.schema.method import by_name
 from wecflow.devices import library
 from wecflow.errors import InputError
 from wecflow.readers import files
@@ -29,12 +29,17 @@ _PATH_KEYS = (
 
 
 @dataclass(frozen=True)
-class Campaign:
+class Setup:
     """Validated settings, the document they came from, and where relative paths start."""
 
-    settings: CampaignSettings
+    settings: CampaignSettings | SimulatorSettings
     document: Document
     base: str
+
+
+@dataclass(frozen=True)
+class Campaign(Setup):
+    settings: CampaignSettings
 
     @property
     def store(self) -> str:
@@ -66,6 +71,15 @@ def load_campaign(source: CampaignSource, overrides: Mapping[str, Any] | None = 
         keys = dotted.split(".")
         data = with_value(data, keys, _from_here(value) if keys[-1] in _PATH_KEYS else value)
     return from_document(replace(document, data=data), base)
+
+
+def load_device(name: str, entry: Mapping[str, Any], settings: Mapping[str, Any]) -> Setup:
+    """One device, with the keys of `SimulatorSettings`."""
+    document, base = Document("Simulator", {}), os.getcwd()
+    data = _plain(settings) | {
+        "devices": {name: _with_library(name, _plain(entry), document, base)}
+    }
+    return Setup(validated(SimulatorSettings, data, document), document, base)
 
 
 def from_document(document: Document, base: str) -> Campaign:

@@ -6,8 +6,8 @@ from typing import Protocol
 
 from wecflow.campaign.devices import BuiltDevice
 from wecflow.campaign.fingerprint import fingerprint
-from wecflow.campaign.loading import Campaign
-from wecflow.campaign.schema import TimeDomainSettings
+from wecflow.campaign.loading import Setup
+from wecflow.campaign.schema.campaign import TimeDomainSettings
 from wecflow.devices.model import Device, Tuning
 from wecflow.errors import InputError
 from wecflow.solvers.frequency import FrequencySolver
@@ -39,7 +39,7 @@ class Solver(Protocol):
 class SolverBuilder:
     """Makes solvers, fitting each radiation model once."""
 
-    def __init__(self, campaign: Campaign) -> None:
+    def __init__(self, campaign: Setup) -> None:
         self._campaign = campaign
         self._fits: dict[str, RadiationModel] = {}
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from wecflow.campaign.device_schema import MatrixDeviceSettings, MeasuredDeviceSettings
 from wecflow.campaign.devices import DeviceEntry, output_of, require_watts
 from wecflow.campaign.loading import Campaign
+from wecflow.campaign.schema.device import MatrixDeviceSettings, MeasuredDeviceSettings
 from wecflow.energy.matrix import Matrix
 from wecflow.errors import InputError, suggest
 from wecflow.readers import files

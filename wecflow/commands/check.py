@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 
+from wecflow.campaign.configurations import configurations
 from wecflow.campaign.document import parse_overrides
 from wecflow.campaign.loading import load_campaign
+from wecflow.planning.plan import STAGES, make_plan
 from wecflow.runtime import manifest
 from wecflow.runtime.clusters.loading import load_profile
 from wecflow.runtime.clusters.profiles import BatchProfile
 from wecflow.runtime.store import Store
-from wecflow.stages.plan import STAGES, make_plan
-from wecflow.stages.questions import questions
 from wecflow.stages.read import index_file
 from wecflow.terminal import print_notes, print_table, say
 
@@ -20,7 +20,7 @@ def check(file: str, assignments: Sequence[str], store: str | None, cluster: str
     target = Store(store or campaign.store)
     manifest.require_usable(target, campaign.settings.name)
     files = {site: campaign.source_files(site) for site in campaign.settings.sites}
-    asked = questions(campaign)
+    asked = configurations(campaign)
     runs = {}
     for site, locations in files.items():
         options = campaign.read_options(site)

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from wecflow.campaign.document import Document, parse_overrides, with_value
-from wecflow.campaign.site_schema import SiteSettings
-from wecflow.campaign.validation import validated
+from wecflow.campaign.mistakes import validated
+from wecflow.campaign.schema.site import SiteSettings
 from wecflow.commands.surveys import Survey, survey
 from wecflow.readers import files
 from wecflow.readers.bem import is_hydrodynamics

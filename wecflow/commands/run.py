@@ -7,10 +7,10 @@ from typing import Any
 from wecflow import api
 from wecflow.campaign.document import parse_overrides
 from wecflow.errors import UnitsFailedError
+from wecflow.notes import Note
+from wecflow.publishing.publish import REPORT
 from wecflow.readers.files import redacted
 from wecflow.results import Results
-from wecflow.stages.notes import Note
-from wecflow.stages.publish import REPORT
 from wecflow.terminal import print_aep, print_notes, print_resource, say
 
 

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from wecflow.campaign.layout_schema import LayoutSettings
-from wecflow.campaign.site_schema import SiteSettings
+from wecflow.campaign.schema.layout import LayoutSettings
+from wecflow.campaign.schema.site import SiteSettings
 from wecflow.conventions import DENSITY, GRAVITY
 from wecflow.errors import InputError
 from wecflow.readers import files

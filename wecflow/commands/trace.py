@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from wecflow.errors import InputError
+from wecflow.publishing.exports import to_csv
 from wecflow.report.series import time_series
 from wecflow.results import Results
-from wecflow.stages.exports import to_csv
 from wecflow.terminal import say
 
 

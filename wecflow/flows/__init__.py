@@ -5,11 +5,12 @@ import os
 FLOW_NAME = "wecflow-campaign"
 
 # Prefect reads these as it is imported, and passes them on to its embedded server.
-for _name, _value in {
+QUIET = {
     "DO_NOT_TRACK": "1",
     "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
     "PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY": "false",
     "PREFECT_TELEMETRY_ENABLE_RESOURCE_METRICS": "false",
     "PREFECT_SERVER_API_HOST": "127.0.0.1",
-}.items():
+}
+for _name, _value in QUIET.items():
     os.environ.setdefault(_name, _value)

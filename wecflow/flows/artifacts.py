@@ -15,8 +15,8 @@ from prefect.artifacts import (
 )
 
 from wecflow.pipeline import CampaignRun
-from wecflow.stages.publish import CONTENTS, TABLES
-from wecflow.stages.table_parts import read_table
+from wecflow.publishing.publish import CONTENTS, TABLES
+from wecflow.runtime.table_parts import read_table
 
 _KEYS = ["site", "device", "solver", "method"]
 # The columns of each table that fit on a page.

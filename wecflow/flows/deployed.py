@@ -14,8 +14,8 @@ from wecflow.errors import InputError, WecflowError
 from wecflow.flows import FLOW_NAME
 from wecflow.flows.tasks import no_secrets_raised, run_with_tasks
 from wecflow.pipeline import CampaignRun
+from wecflow.planning.selection import StageChoice
 from wecflow.readers.credentials import holds_credentials, scrubbed
-from wecflow.stages.selection import StageChoice
 
 
 def _run_name() -> str:

@@ -12,12 +12,12 @@ import jinja2
 import pandas as pd
 from matplotlib.figure import Figure
 
+from wecflow.publishing.publish import REPORT
 from wecflow.readers.records import SYNTHETIC
 from wecflow.report import climate, energy, errors, maps, tables
 from wecflow.report.style import NothingToPlotError, leaders
 from wecflow.results import Results
 from wecflow.runtime.store import Store
-from wecflow.stages.publish import REPORT
 
 Plot = tuple[Callable[[Results], Figure], str, str]
 """A figure with its title and how to read it."""

@@ -7,10 +7,10 @@ from typing import Any
 import pandas as pd
 
 from wecflow.conventions import HOURS_PER_YEAR
+from wecflow.notes import Note, merged
 from wecflow.report.climate import trend_label
 from wecflow.report.style import NothingToPlotError, leaders, rows_of
 from wecflow.results import Results
-from wecflow.stages.notes import Note, merged
 
 MOST_ROWS = 12
 _MOST_NOTES = 40

@@ -1,1 +1,1 @@
-"""One module per stage: it lists its work units and computes one."""
+"""A module or folder per stage, and the two modules that they share."""

@@ -7,17 +7,17 @@ from functools import partial
 import numpy as np
 
 from wecflow.campaign.fingerprint import fingerprint
-from wecflow.campaign.site_schema import CalibrationSettings
+from wecflow.campaign.schema.site import CalibrationSettings
 from wecflow.climate.calibration import Grouping, Transfer, group_of
 from wecflow.conventions import Floats, Integers
+from wecflow.notes import Note
 from wecflow.readers.records import Quality
 from wecflow.runtime.store import Region, Store
 from wecflow.runtime.units import Job, Unit
-from wecflow.stages import ingest, transfers
-from wecflow.stages.notes import Note
-from wecflow.stages.planner import Planner
-from wecflow.stages.source import Source
-from wecflow.stages.view import SourceView
+from wecflow.sources.source import Source
+from wecflow.sources.view import SourceView
+from wecflow.stages import ingest, transfer
+from wecflow.stages.plan_builder import PlanBuilder
 from wecflow.waves.parametric import PERIOD_KINDS
 
 VERSION = 2
@@ -35,20 +35,20 @@ class _Functions:
 
     def load(self, store: Store) -> dict[str, Transfer]:
         home = Store(self.url) if self.url else store
-        found = [home.read_rows(self.group, name, self.rows) for name in transfers.ARRAYS]
+        found = [home.read_rows(self.group, name, self.rows) for name in transfer.ARRAYS]
         return {
             name: Transfer(*(np.ascontiguousarray(at[:, index]) for at in found))
             for index, name in enumerate(self.variables)
         }
 
 
-def plan(planner: Planner, raw: Source, settings: CalibrationSettings) -> Source:
+def plan(builder: PlanBuilder, raw: Source, settings: CalibrationSettings) -> Source:
     """The calibrated source, which every later stage takes like any other."""
-    fitted = transfers.plan(planner, raw, settings)
+    fitted = transfer.plan(builder, raw, settings)
     line = raw.timeline
     if line.bands:
         text = "Calibration keeps Hm0 and the periods, and not the spectra."
-        planner.notes.append(Note("warning", text, raw.name))
+        builder.notes.append(Note("warning", text, raw.name))
     kept = tuple(name for name in line.parameters if name in ("hm0", *PERIOD_KINDS))
     upstream = {row: fingerprint(VERSION, mark) for row, mark in fitted.marks.items()}
     source = replace(
@@ -67,7 +67,7 @@ def plan(planner: Planner, raw: Source, settings: CalibrationSettings) -> Source
         units.append(
             Unit(block.label, block.needs[0], compute, needs, block.chunk, 0.04 + 1e-7 * block.size)
         )
-    planner.add(Job("calibrate", source.group, units, ingest.layout(source)))
+    builder.add(Job("calibrate", source.group, units, ingest.layout(source)))
     return source
 
 
@@ -92,8 +92,8 @@ def _matched(
     if "te" in functions and "te" in given:
         stretch *= functions["te"].apply(given["te"], group) / given["te"]
     elif "flux" in functions and "te" in given:
-        flux = transfers.quantity("flux", given)
-        stretch = functions["flux"].apply(flux, group) / transfers.quantity(
+        flux = transfer.quantity("flux", given)
+        stretch = functions["flux"].apply(flux, group) / transfer.quantity(
             "flux", {**given, "hm0": hm0}
         )
     return {"hm0": hm0, **{kind: given[kind] * stretch for kind in PERIOD_KINDS if kind in given}}

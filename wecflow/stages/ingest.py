@@ -14,10 +14,10 @@ from wecflow.readers.run_index import RunIndex
 from wecflow.runtime.layout import Layout
 from wecflow.runtime.store import Region, Store
 from wecflow.runtime.units import Job, Unit
+from wecflow.runtime.variables import coordinates, variables
+from wecflow.sources.source import Source
+from wecflow.sources.view import SourceView
 from wecflow.stages.read import unit_of
-from wecflow.stages.source import Source
-from wecflow.stages.variables import coordinates, variables
-from wecflow.stages.view import SourceView
 from wecflow.waves.bands import Bands, rebin
 
 

@@ -6,27 +6,27 @@ import numpy as np
 
 from wecflow.campaign.fingerprint import fingerprint
 from wecflow.campaign.names import path_name
+from wecflow.campaign.shared_solvers import SharedSolver, TimedSolver
 from wecflow.conventions import Floats
 from wecflow.devices.screening import flux_outside
 from wecflow.runtime.layout import Layout
 from wecflow.runtime.store import Region, Store
 from wecflow.runtime.units import Details, Job, Unit
-from wecflow.stages.models import Model, Runner
-from wecflow.stages.source import Source
-from wecflow.stages.variables import coordinates, variables
-from wecflow.stages.view import Jonswap, LoadedSeas, SourceView
+from wecflow.runtime.variables import coordinates, variables
+from wecflow.sources.source import Source
+from wecflow.sources.view import Jonswap, LoadedSeas, SourceView
 
 _PER_CAP = ("absorbed_power", "saturation")
 _SECONDS_PER_JONSWAP = 5e-6
 
 
-def group_of(model: Model, shape: Jonswap | None, source: Source) -> str:
+def group_of(model: SharedSolver, shape: Jonswap | None, source: Source) -> str:
     """Named by its settings, so that a changed device never writes over old results."""
     mark = fingerprint(model.key, shape)[:12]
     return f"responses.zarr/{path_name(source.name)}/{model.name}-{mark}"
 
 
-def job(model: Model, shape: Jonswap | None, source: Source) -> Job:
+def job(model: SharedSolver, shape: Jonswap | None, source: Source) -> Job:
     group, solver = group_of(model, shape, source), model.solver
     each = solver.seconds_per_sea_state + _SECONDS_PER_JONSWAP * bool(shape)
     units = [
@@ -54,7 +54,7 @@ def job(model: Model, shape: Jonswap | None, source: Source) -> Job:
 
 
 def _simulate(
-    model: Model,
+    model: SharedSolver,
     shape: Jonswap | None,
     source: SourceView,
     group: str,
@@ -63,7 +63,7 @@ def _simulate(
 ) -> Details:
     loaded, runner = (
         LoadedSeas(store, source, region, shape, model.solver.device.made_bands),
-        Runner(model),
+        TimedSolver(model),
     )
     arrays: dict[str, Floats] = {}
     for site in np.flatnonzero(loaded.valid.any(axis=1)).tolist():

@@ -43,7 +43,7 @@ def read(source: Source) -> Iterator[Records]:
             values["tp"] = 1 / np.where(frequency == 0, np.nan, frequency)
         if first == "hm0" and units[first] is None:
             _require_metres(source, main, values[first])
-        assumptions, sites = tuple(source.assumptions), slabs.places.sites
+        assumptions, sites = tuple(source.assumptions), slabs.positions.sites
         records = parametric_records(time, values, assumptions, sites, flagged)
         yield replace(records, is_modelled=is_modelled)
 

@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from wecflow.conventions import Booleans, Floats, Integers, Times
-from wecflow.readers.datasets.places import places
+from wecflow.readers.datasets.positions import positions
 from wecflow.readers.datasets.source import Source
 from wecflow.readers.datasets.times import time_axis
 from wecflow.readers.tables.numbers import missing_numbers
@@ -43,7 +43,7 @@ class Slabs:
     def __init__(self, source: Source, main: Field) -> None:
         self.source, self.main = source, main
         self.time = time_axis(source, main.key)
-        self.places = places(source, main.key, self.time.dimension, main.spectral)
+        self.positions = positions(source, main.key, self.time.dimension, main.spectral)
         self._blocks = list(self._split())
         if "expver" in source.dimensions(main.key):
             source.assume("Final and preliminary ERA5 data (expver) are merged, final first.")
@@ -54,7 +54,7 @@ class Slabs:
         """The wanted times, each field's ``[site, time, ...]``, and `Records.is_modelled`."""
         main = next(name for name, field in fields.items() if field is self.main)
         sizes = self.source.variables[self.main.key].sizes
-        per_step = len(self.places) * math.prod(sizes[name] for name in self.main.spectral[:1])
+        per_step = len(self.positions) * math.prod(sizes[name] for name in self.main.spectral[:1])
         length = max(1, RUN_VALUES // per_step)
         for window in _windows(0, len(self.time.values), self._steps(self.main.key, per_step)):
             wanted = window.start + np.flatnonzero(self.time.wanted[window])
@@ -67,7 +67,7 @@ class Slabs:
                 yield (
                     self.time.values[run],
                     {name: part.astype(float, copy=False) for name, part in parts.items()},
-                    self._is_modelled(run, parts[main]) if self.places.in_grid else None,
+                    self._is_modelled(run, parts[main]) if self.positions.in_grid else None,
                 )
 
     def _is_modelled(self, times: Integers, selected: Floats) -> Booleans:
@@ -77,7 +77,7 @@ class Slabs:
         """
         found = np.asarray(_has_waves(selected).any(axis=0))
         variable, time = self.source.variables[self.main.key], self.time.dimension
-        sizes = {name: variable.sizes[name] for name in self.places.indices}
+        sizes = {name: variable.sizes[name] for name in self.positions.indices}
         pending = ~found if len(selected) < math.prod(sizes.values()) else np.zeros_like(found)
 
         def read(slices: dict[str, slice], window: slice) -> Booleans:
@@ -101,8 +101,8 @@ class Slabs:
 
     def _split(self) -> Iterator[_Block]:
         """Rectangles that cover the sites, skip wide gaps and share no chunk."""
-        indices, chunks = self.places.indices, self.source.chunks[self.main.key]
-        group = np.zeros(len(self.places), dtype=np.int64)
+        indices, chunks = self.positions.indices, self.source.chunks[self.main.key]
+        group = np.zeros(len(self.positions), dtype=np.int64)
         for name, index in indices.items():
             reach = max(
                 chunks.get(name, 0), 32, self.source.variables[self.main.key].sizes[name] // 64

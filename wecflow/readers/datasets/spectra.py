@@ -62,7 +62,7 @@ def read(source: Source, key: str) -> Iterator[Records]:
     slabs = Slabs(source, fields["spectra"])
     for time, values, is_modelled in slabs.runs(fields):
         flagged = values["flag"] > 0 if flag else None
-        assumptions, sites = tuple(source.assumptions), slabs.places.sites
+        assumptions, sites = tuple(source.assumptions), slabs.positions.sites
         records = spectral_records(
             time, values["spectra"], bands, source.options, assumptions, sites, flagged
         )

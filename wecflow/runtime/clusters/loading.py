@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from wecflow.campaign.document import Document, parse_yaml
-from wecflow.campaign.validation import validated
+from wecflow.campaign.mistakes import validated
 from wecflow.errors import InputError, suggest
 from wecflow.readers import files
 from wecflow.readers.text import decode

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import AfterValidator, Field, model_validator
 
-from wecflow.campaign.section import Count, Positive, Section
+from wecflow.campaign.schema.section import Count, Positive, Section
 from wecflow.readers.credentials import holds_credentials
 
 QueueKind = Literal["slurm", "pbs", "sge", "lsf", "oar", "moab", "htcondor"]

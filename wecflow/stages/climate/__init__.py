@@ -6,15 +6,15 @@ from typing import Any
 
 import pandas as pd
 
-from wecflow.campaign.climate_schema import ClimateSettings
+from wecflow.campaign.schema.climate import ClimateSettings
+from wecflow.notes import Level, Note
 from wecflow.runtime.store import Region, Store
+from wecflow.runtime.table_parts import write_site_parts
 from wecflow.runtime.units import Job
+from wecflow.sources.source import Source
 from wecflow.stages.climate import access, extremes, resource, scatter, trends
 from wecflow.stages.climate.context import Context
-from wecflow.stages.notes import Level, Note
-from wecflow.stages.planner import Planner
-from wecflow.stages.source import Source
-from wecflow.stages.table_parts import write_site_parts
+from wecflow.stages.plan_builder import PlanBuilder
 from wecflow.waves.timeline import usual_step
 
 VERSION = 2
@@ -23,9 +23,9 @@ Analysis = Callable[[Context, Any], Mapping[str, pd.DataFrame]]
 """Gives tables indexed by site in the block."""
 
 
-def jobs(planner: Planner, source: Source) -> Iterator[Job]:
+def jobs(builder: PlanBuilder, source: Source) -> Iterator[Job]:
     """The jobs that leave parts of tables. Any others are only added to the plan."""
-    climate, seed = planner.campaign.settings.climate, planner.campaign.settings.seed
+    climate, seed = builder.campaign.settings.climate, builder.campaign.settings.seed
     # name: the analysis, its settings if it is wanted, and its rough seconds per site and record.
     analyses: dict[str, tuple[Analysis, Any, float]] = {
         "resource": (resource.analyse, True, 1e-7),
@@ -36,7 +36,7 @@ def jobs(planner: Planner, source: Source) -> Iterator[Job]:
     for name, (analyse, settings, cost) in analyses.items():
         if settings and not source.is_dated and name != "resource":
             text = f"An occurrence table has no times, so it has no {name}."
-            planner.notes.append(Note("warning", text, source.name))
+            builder.notes.append(Note("warning", text, source.name))
         elif settings:
             shared = (
                 source.view,
@@ -45,14 +45,14 @@ def jobs(planner: Planner, source: Source) -> Iterator[Job]:
             )
             work = partial(_analyse, analyse, settings, shared)
             seconds = partial(lambda each, block: 0.1 + each * block.size, cost)
-            folders = planner.per_site_block(
+            folders = builder.per_site_block(
                 "climate", name, source, (VERSION, settings, shared), work, seconds=seconds
             )
-            yield planner.jobs[folders.output]
+            yield builder.jobs[folders.output]
     if source.is_dated:
-        planner.notes += [Note(*said, source.name) for said in _too_coarse(source, climate)]
+        builder.notes += [Note(*said, source.name) for said in _too_coarse(source, climate)]
     if "te" in source.view.parameters:
-        planner.add(scatter.job(source, climate.periods))
+        builder.add(scatter.job(source, climate.periods))
 
 
 def _too_coarse(source: Source, climate: ClimateSettings) -> Iterator[tuple[Level, str]]:

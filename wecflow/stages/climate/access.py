@@ -5,10 +5,10 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from wecflow.campaign.climate_schema import AccessSettings
+from wecflow.campaign.schema.climate import AccessSettings
 from wecflow.climate.access import access
+from wecflow.runtime.table_parts import labelled
 from wecflow.stages.climate.context import Context
-from wecflow.stages.table_parts import labelled
 
 
 def analyse(context: Context, settings: AccessSettings) -> dict[str, pd.DataFrame]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from wecflow.conventions import Booleans, Floats, Integers, Times
 from wecflow.runtime.store import Region, Store
-from wecflow.stages.view import SourceView, whole
+from wecflow.sources.view import SourceView, whole
 from wecflow.waves.monthly import MonthlySums
 
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from wecflow.campaign.climate_schema import ExtremeSettings
+from wecflow.campaign.schema.climate import ExtremeSettings
 from wecflow.climate import extremes
 from wecflow.climate.profile_interval import profile_interval
 from wecflow.climate.resource import quantiles

@@ -5,18 +5,18 @@ from functools import partial
 
 import numpy as np
 
-from wecflow.campaign.climate_schema import PeriodSettings
 from wecflow.campaign.fingerprint import fingerprint
 from wecflow.campaign.names import path_name
+from wecflow.campaign.schema.climate import PeriodSettings
 from wecflow.conventions import HOURS_PER_YEAR, SEASONS
 from wecflow.readers.records import HIGHEST_HM0
 from wecflow.runtime.layout import Layout
 from wecflow.runtime.store import Region, Store
 from wecflow.runtime.units import Job, Unit
+from wecflow.runtime.variables import coordinates, variables
+from wecflow.sources.source import Source
+from wecflow.sources.view import SourceView
 from wecflow.stages.climate.context import periods_of
-from wecflow.stages.source import Source
-from wecflow.stages.variables import coordinates, variables
-from wecflow.stages.view import SourceView
 from wecflow.waves.binning import Placement, centres, edges_from_zero, histogram
 from wecflow.waves.timeline import ALL, calendar, season_of
 

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from wecflow.campaign.climate_schema import ClimateSettings, TrendSettings
+from wecflow.campaign.schema.climate import ClimateSettings, TrendSettings
 from wecflow.climate.trends import seasonal_trends
 from wecflow.conventions import REPORTED_UNITS, Floats
+from wecflow.sources.view import SourceView
 from wecflow.stages.climate.context import Context
-from wecflow.stages.view import SourceView
 from wecflow.waves.binning import share_up_to
 
 

@@ -1,0 +1,146 @@
+"""The devices, solvers and methods that a campaign runs at every site."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import product
+from typing import Any
+
+from wecflow.campaign import tabulated
+from wecflow.campaign.cross_checks import require_known_methods, require_known_sites
+from wecflow.campaign.devices import BuiltDevice, DeviceBuilder, DeviceEntry
+from wecflow.campaign.fingerprint import fingerprint
+from wecflow.campaign.loading import Campaign
+from wecflow.campaign.schema import method as methods
+from wecflow.campaign.schema.device import MatrixDeviceSettings, MeasuredDeviceSettings
+from wecflow.campaign.shared_solvers import SharedSolver
+from wecflow.campaign.solvers import Solver, SolverBuilder
+from wecflow.campaign.sweeps import Variant, variants
+from wecflow.devices.screening import screen
+from wecflow.energy.output import Output
+from wecflow.notes import Note
+from wecflow.readers.files import absolute
+
+
+@dataclass(frozen=True, eq=False)
+class Configuration:
+    """One device, by one solver and one method, at one point of a sweep if any."""
+
+    device: DeviceEntry
+    solver: str
+    method: str
+    settings: Any
+    """The method's."""
+    sweep: str | None
+    values: Mapping[str, Any]
+    has_reference: bool
+    """Whether the campaign also simulates every record, against which to measure the error."""
+    models: Mapping[str, SharedSolver] = field(default_factory=dict)
+    """For a modelled device, by the name of the solver."""
+
+    @property
+    def model(self) -> SharedSolver:
+        return self.models[self.solver]
+
+    @property
+    def labels(self) -> dict[str, str]:
+        return {"device": self.device.name, "solver": self.solver, "method": self.method}
+
+
+@dataclass(frozen=True, eq=False)
+class Configurations:
+    campaign: Campaign
+    asked: Sequence[Configuration]
+    notes: Sequence[Note]
+
+    @property
+    def files(self) -> list[str]:
+        """Every input that is not wave data."""
+        sites = self.campaign.settings.sites.values()
+        named = [at.bathymetry for at in sites] + [
+            at.calibrate and at.calibrate.transfer for at in sites
+        ]
+        of_sites = [absolute(str(name), self.campaign.base).rstrip("/") for name in named if name]
+        return list(
+            dict.fromkeys([*of_sites, *(file for one in self.asked for file in one.device.files)])
+        )
+
+
+def configurations(campaign: Campaign) -> Configurations:
+    require_known_sites(campaign)
+    require_known_methods(campaign)
+    configurer = _Configurer(campaign)
+    asked = [one for variant in variants(campaign) for one in configurer.ask(variant)]
+    configurer.share_models()
+    return Configurations(campaign, asked, configurer.notes)
+
+
+class _Configurer:
+    def __init__(self, campaign: Campaign) -> None:
+        self._devices, self._solvers = DeviceBuilder(campaign), SolverBuilder(campaign)
+        self._wanted: list[tuple[dict[str, SharedSolver], str, Solver, int, Output]] = []
+        self.notes: list[Note] = []
+
+    def ask(self, variant: Variant) -> Iterator[Configuration]:
+        settings = variant.campaign.settings
+        listed = {name: settings.methods[name] for name in variant.methods}
+        has_reference = any(method.kind == "spectra" for method in settings.methods.values())
+        for name in variant.devices:
+            entry, models = settings.devices[name], {}
+            device: DeviceEntry
+            if isinstance(entry, MatrixDeviceSettings):
+                device = tabulated.matrix_device(variant.campaign, name, entry)
+                default = {"power-matrix": methods.MatrixMethod(kind="power-matrix")}
+                solvers, chosen = ["matrix"], _of_kind(listed, default)
+            elif isinstance(entry, MeasuredDeviceSettings):
+                device = tabulated.measured_device(variant.campaign, name, entry)
+                chosen = {"measured": methods.MeasuredMethod()}
+                chosen |= _of_kind(listed, {"iec-matrix": methods.IecMethod()})
+                solvers = ["measured"]
+            else:
+                device = self._devices.build(name, entry)
+                solvers, chosen, models = [*settings.solvers], listed, self._models(variant, device)
+            if variant.sweep is None:
+                self._note(name, device.assumptions, [])
+            elif variant.methods != tuple(settings.methods):
+                chosen = {method: at for method, at in chosen.items() if method in listed}
+            point = (variant.sweep, variant.values, has_reference, models)
+            for solver, (method, its_settings) in product(solvers, chosen.items()):
+                yield Configuration(device, solver, method, its_settings, *point)
+
+    def share_models(self) -> None:
+        """Fill in the solvers, once all the outputs that each must serve are known."""
+        keys = [fingerprint(solver, seed) for _, _, solver, seed, _ in self._wanted]
+        outputs: dict[str, dict[Output, None]] = {}
+        for key, (*_, output) in zip(keys, self._wanted, strict=True):
+            outputs.setdefault(key, {})[output] = None
+        shared: dict[str, SharedSolver] = {}
+        for key, (models, name, solver, seed, _) in zip(keys, self._wanted, strict=True):
+            models[name] = shared.setdefault(
+                key, SharedSolver(name, solver, seed, tuple(outputs[key]))
+            )
+
+    def _models(self, variant: Variant, device: BuiltDevice) -> dict[str, SharedSolver]:
+        """An empty mapping that `share_models` fills."""
+        settings = variant.campaign.settings
+        is_sampled = any(settings.methods[name].kind == "sampled" for name in variant.methods)
+        models: dict[str, SharedSolver] = {}
+        if variant.sweep is None:
+            self._note(device.name, *screen(device.model))
+        for name in dict.fromkeys([*settings.solvers, *["frequency"] * is_sampled]):
+            solver = self._solvers.build(name, device, settings.time_domain)
+            self._wanted.append(
+                (models, name, solver, settings.seed * (name == "time"), device.output)
+            )
+            if variant.sweep is None and name in settings.solvers:
+                self._note(device.name, *solver.caveats())
+        return models
+
+    def _note(self, device: str, assumptions: Sequence[str], warnings: Sequence[str]) -> None:
+        self.notes += [Note("assumption", text, device=device) for text in assumptions]
+        self.notes += [Note("warning", text, device=device) for text in warnings]
+
+
+def _of_kind(listed: Mapping[str, Any], default: dict[str, Any]) -> dict[str, Any]:
+    """The listed methods of the same class as the default, or else the default."""
+    (example,) = default.values()
+    return {name: at for name, at in listed.items() if type(at) is type(example)} or default

@@ -1,0 +1,96 @@
+"""The schema of a campaign file. Numbers are SI unless the key names a unit."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
+
+from wecflow.campaign.schema.climate import ClimateSettings
+from wecflow.campaign.schema.device import AnyDeviceSettings
+from wecflow.campaign.schema.method import MethodSettings, SpectraMethod
+from wecflow.campaign.schema.section import (
+    Choices,
+    Count,
+    Name,
+    Named,
+    NonNegative,
+    Positive,
+    Section,
+)
+from wecflow.campaign.schema.site import SiteSettings
+from wecflow.conventions import DENSITY, GRAVITY
+
+Values = Annotated[list[Any], Field(min_length=1)]
+
+
+class TimeDomainSettings(Section):
+    repeat_period: Positive = Field(default=1326.0, ge=100, le=100_000)
+    """Length of the synthesised waves, and of the time that is measured, s."""
+    run_in: NonNegative = Field(default=150.0, le=100_000)
+    """Time simulated and discarded first, s."""
+    max_step: Positive = Field(default=0.1, ge=0.001)
+    """Longest step, s. A sea state that needs a shorter one gets it."""
+    realisations: Count = 1
+    """Sets of random phases per sea state."""
+    precision: Literal["float32", "float64"] = "float32"
+    """`float64` takes twice as long."""
+
+
+class ExecutionSettings(Section):
+    """How the work is cut and retried. No result depends on these."""
+
+    workers: Count | None = None
+    """Local worker processes. By default, one per core."""
+    block_records: Count = 8192
+    """Records per work unit, and per chunk."""
+    block_sites: Count = 32
+    """Sites of a grid per work unit, and per chunk."""
+    retries: int = Field(default=2, ge=0)
+    """Further attempts at a unit that fails."""
+
+
+Density = Annotated[Positive, Field(ge=900, le=1300)]
+Gravity = Annotated[Positive, Field(ge=9.7, le=9.9)]
+
+
+class SimulatorSettings(Section):
+    """The keys of a campaign that a device needs to be simulated alone."""
+
+    devices: Named[AnyDeviceSettings]
+    time_domain: TimeDomainSettings = TimeDomainSettings()
+    density: Density = DENSITY
+    gravity: Gravity = GRAVITY
+
+
+class CampaignSettings(Section):
+    name: Name
+    """It names the store and the Prefect runs."""
+    description: str | None = None
+    """A line under the title of the report."""
+    store: str | None = None
+    """A path or fsspec URL. By default `results/<name>` beside the campaign file."""
+    sites: Named[SiteSettings] = Field(min_length=1)
+    """The sources of waves. A file or glob alone is a site too."""
+    devices: Named[AnyDeviceSettings] = {}
+    """The devices, each at every site."""
+    solvers: Choices[Literal["frequency", "time"]] = ["frequency"]
+    """How a modelled device responds."""
+    methods: Named[MethodSettings] = Field(default={"spectra": SpectraMethod()}, min_length=1)
+    """How the sea is described: a list of kinds, or settings by name."""
+    climate: ClimateSettings = ClimateSettings()
+    """Statistics of the waves, beyond the resource."""
+    sweeps: Named[Annotated[dict[str, Values], Field(min_length=1)]] = {}
+    """Values for dotted keys, by the sweep's name. Several keys make a grid."""
+    detail: Literal["auto", "full", "summary"] = "auto"
+    """`summary` keeps no power series and no rows per year. `auto` is that above 50 sites."""
+    time_domain: TimeDomainSettings = TimeDomainSettings()
+    """Settings of the time-domain solver."""
+    seed: int = 0
+    """Seed of the random phases."""
+    density: Density = DENSITY
+    """Water density, kg/m³."""
+    gravity: Gravity = GRAVITY
+    """m/s²"""
+    report: bool = True
+    """Whether a run ends by writing `report.html`."""
+    execution: ExecutionSettings = ExecutionSettings()
+    """How the work is cut and retried."""

@@ -1,0 +1,208 @@
+"""The schema of one entry under ``devices``."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Discriminator, Field, Tag, model_validator
+
+from wecflow.campaign.schema.layout import LayoutSettings
+from wecflow.campaign.schema.section import (
+    Count,
+    Fraction,
+    Name,
+    NonNegative,
+    Number,
+    Positive,
+    Section,
+)
+
+Matrix = list[Number] | list[list[Number]]
+"""One value per mode for a diagonal matrix, or all of its rows."""
+
+
+class DragSettings(Section):
+    """Morison drag at one point, on its velocity relative to the undisturbed water."""
+
+    mode: int | str
+    """The mode that moves the point."""
+    coefficient: NonNegative
+    """The drag coefficient."""
+    area: Positive
+    """Area facing the flow, m²."""
+    z: Number = Field(le=0)
+    """Height of the point above still water, m: zero or negative."""
+    x: Number = 0.0
+    """Distance of the point from the origin along the waves' direction, m."""
+    lever: Number | None = None
+    """For a rotation, the point's travel per radian, m."""
+    direction: Literal["horizontal", "vertical"] | None = None
+    """The way the point moves. By default vertical for heave and horizontal otherwise."""
+
+
+class MooringSettings(Section):
+    """Linear moorings, or any other linear force that produces no power."""
+
+    stiffness: Matrix | None = None
+    """One value per mode, or a matrix."""
+    damping: Matrix | None = None
+    """One value per mode, or a matrix."""
+
+
+class EndStopSettings(Section):
+    """The spring and damper that act beyond the stroke."""
+
+    stiffness: Positive | None = None
+    """By default, 10 rad/s on the mass that the PTO moves."""
+    damping: NonNegative | None = None
+    """By default, half of critical."""
+
+
+class TuningSettings(Section):
+    """How the time domain finds a damping or stiffness that is `optimal`."""
+
+    strategy: Literal["frequency", "table", "search"] = "frequency"
+    """Per sea state by the frequency model, per bin by search, or per sea state by search."""
+    damping_range: tuple[Positive, Positive] | None = None
+    """Lowest and highest damping, for both solvers."""
+    stiffness_range: tuple[Number, Number] | None = None
+    """Lowest and highest stiffness, for both solvers."""
+    candidates: Count = Field(default=16, ge=3)
+    """Values tried along each tuned axis by `table` and `search`."""
+    hm0_bin: Positive = 0.5
+    """Width of the table's Hm0 bins, m."""
+    te_bin: Positive = 1.0
+    """Width of the table's Te bins, s."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_name(cls, value: object) -> object:
+        return {"strategy": value} if isinstance(value, str) else value
+
+    @model_validator(mode="after")
+    def _ranges_ascend(self) -> Self:
+        for bounds in (self.damping_range, self.stiffness_range):
+            if bounds and bounds[0] >= bounds[1]:
+                raise ValueError(f"write the range {list(bounds)} as [lowest, highest]")
+        return self
+
+
+class PtoSettings(Section):
+    """The power take-off. Its stroke is the modes' displacements weighted by the pattern."""
+
+    pattern: list[Number] | None = None
+    """One weight per mode. A device with one mode needs none."""
+    damping: NonNegative | Literal["optimal"]
+    """N s/m, or N m s for a rotation. `optimal` tunes it to each sea state."""
+    stiffness: Number | Literal["optimal"] = 0.0
+    """N/m, or N m for a rotation. It may be negative, or `optimal`."""
+    max_force: Positive | None = None
+    """Cap on the force of the spring and damper together. It acts on the motion."""
+    max_power: Positive | None = None
+    """Cap on the instantaneous output, W. It does not act on the motion."""
+    stroke: Positive | None = None
+    """Travel each way to the end stops, and the limit that tuning keeps 98% of the time."""
+    end_stop: EndStopSettings | Literal[False] = EndStopSettings()
+    """`false` keeps `stroke` as a limit for tuning only."""
+    friction: NonNegative = 0.0
+    """Coulomb friction force along the stroke."""
+    slip_velocity: Positive = 0.01
+    """The speed at which friction reaches its full value."""
+    efficiency: Fraction = 1.0
+    """The share of the absorbed power that becomes output."""
+    tuning: TuningSettings = TuningSettings()
+    """Settings, or just the name of a strategy."""
+
+
+class CostSettings(Section):
+    """Costs of one device, in any one currency."""
+
+    capital: NonNegative
+    """Paid once."""
+    operating: NonNegative
+    """Paid each year."""
+    fixed_charge_rate: Fraction
+    """The share of the capital that is charged each year."""
+
+
+class OutputSettings(Section):
+    """What any device may state about its output."""
+
+    width: Positive | None = None
+    """The width behind the capture width ratio, m."""
+    rated_power: Positive | None = None
+    """Cap on a sea state's mean output, and the base of the capacity factor, W."""
+    survival_hm0: Positive | None = None
+    """Above this Hm0 the device produces nothing, m."""
+    availability: Fraction = 1.0
+    """The share of the year in which it can run. It scales the AEP, not the mean power."""
+    transmission: Fraction = 1.0
+    """The share of the output that reaches the grid. It scales the AEP too."""
+    depth_range: tuple[NonNegative, Positive | None] | None = None
+    """The least and greatest depth at which it can be used, m. `null` sets no greatest."""
+    cost: CostSettings | None = None
+    """Gives the levelised cost of energy."""
+
+    @model_validator(mode="after")
+    def _depths_ascend(self) -> Self:
+        if self.depth_range and self.depth_range[0] > (self.depth_range[1] or self.depth_range[0]):
+            raise ValueError("write depth_range as [least, greatest]")
+        return self
+
+
+class DeviceSettings(OutputSettings):
+    """A device, from BEM coefficients or from the library."""
+
+    library: str | None = None
+    """A library device, or the YAML file of one you built. Other keys override its own."""
+    hydrodynamics: str
+    """A WAMIT, NEMOH, Capytaine or BEMIO file."""
+    modes: list[int | str] | None = Field(default=None, min_length=1)
+    """WAMIT numbers or names. By default, every mode in the file."""
+    heading: Number = 0.0
+    """Wave heading to read, degrees."""
+    length_scale: Positive | None = None
+    """WAMIT's length scale, which its numeric files do not state."""
+    mass: Literal["equilibrium"] | Matrix | None = None
+    """By default the file's inertia, or else the displaced mass (`equilibrium`)."""
+    hydrostatic_stiffness: Matrix | None = None
+    """Replaces the file's."""
+    radiation_coupling: bool = True
+    """`false` drops the radiation forces between bodies."""
+    drag: list[DragSettings] = []
+    """The points at which drag acts."""
+    mooring: MooringSettings = MooringSettings()
+    """Linear forces beside the hydrostatic one."""
+    pto: PtoSettings
+    """The power take-off."""
+
+
+class MatrixDeviceSettings(OutputSettings, LayoutSettings):
+    """A device known only by its power matrix."""
+
+    power_matrix: str
+    """A CSV or xlsx file over Hm0 and a period. A glob gives a device per file."""
+    efficiency: Fraction = 1.0
+    """For a matrix of absorbed power, the share that becomes output."""
+
+
+class MeasuredDeviceSettings(OutputSettings, LayoutSettings):
+    """A device known by a record of its output."""
+
+    measured_power: str
+    """A table of time and power."""
+    site: Name | None = None
+    """The site whose waves it met. Needed if there are several."""
+
+
+def _kind_of_device(entry: Any) -> str:
+    keys = entry if isinstance(entry, dict) else vars(entry) if isinstance(entry, Section) else {}
+    return next(
+        (f"by {key}" for key in ("power_matrix", "measured_power") if key in keys), "modelled"
+    )
+
+
+AnyDeviceSettings = Annotated[
+    Annotated[DeviceSettings, Tag("modelled")]
+    | Annotated[MatrixDeviceSettings, Tag("by power_matrix")]
+    | Annotated[MeasuredDeviceSettings, Tag("by measured_power")],
+    Discriminator(_kind_of_device),
+]

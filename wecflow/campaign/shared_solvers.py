@@ -1,0 +1,76 @@
+"""A solver with all that a work unit needs to run it, shared by the devices that move alike."""
+
+import time
+from collections import OrderedDict
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from wecflow.campaign.fingerprint import fingerprint
+from wecflow.campaign.solvers import Solver
+from wecflow.energy.output import Conversion, Output
+from wecflow.errors import DivergenceError
+from wecflow.solvers.response import Response
+from wecflow.waves.seas import SeaStates
+
+VERSION = 2
+"""Raise it with any change to a solver's numbers."""
+
+_SOLVERS_KEPT = 16
+_recent_solvers: OrderedDict[str, Solver] = OrderedDict()
+
+
+@dataclass(frozen=True, eq=False)
+class SharedSolver:
+    """Devices that move alike share one, whatever their ``outputs``, and so share its runs."""
+
+    name: str
+    solver: Solver
+    seed: int
+    outputs: tuple[Output, ...] = field(compare=False)
+
+    @cached_property
+    def power_caps(self) -> list[float]:
+        """Last, where losses act on it, is the cap of zero that gives the power given back."""
+        caps = sorted({output.absorbed_cap for output in self.outputs} - {np.inf})
+        return caps + [0.0] * any(map(self._loses_both_ways, self.outputs))
+
+    @cached_property
+    def key(self) -> str:
+        return fingerprint(VERSION, self, self.power_caps)
+
+    def conversion(self, output: Output) -> Conversion:
+        cap = [np.inf, *self.power_caps].index(output.absorbed_cap)
+        given_back = len(self.power_caps) if self._loses_both_ways(output) else None
+        return Conversion(output.efficiency, cap, given_back)
+
+    def _loses_both_ways(self, output: Output) -> bool:
+        return self.solver.device.pto.is_reactive and output.efficiency < 1
+
+
+class TimedSolver:
+    """Runs a model on a worker, and counts the time that takes."""
+
+    def __init__(self, model: SharedSolver) -> None:
+        self._model, self.seconds = model, 0.0
+        # The worker's own copy may hold a tuning table from earlier units.
+        self._solver = _recent_solvers.pop(model.key, model.solver)
+        _recent_solvers[model.key] = self._solver
+        if len(_recent_solvers) > _SOLVERS_KEPT:
+            _recent_solvers.popitem(last=False)
+
+    def solve(self, seas: SeaStates, name: Callable[[int], str]) -> Response:
+        """``name`` says which sea state is at a position, should its run diverge."""
+        started = time.perf_counter()
+        try:
+            return self._solver.solve(seas, self._model.power_caps)
+        except DivergenceError as error:
+            raise DivergenceError(f"{name(error.record)}, {error}.") from error
+        finally:
+            self.seconds += time.perf_counter() - started
+
+    @property
+    def details(self) -> dict[str, float]:
+        return {"solver_seconds": self.seconds}

@@ -1,0 +1,1 @@
+"""From the parts that units leave to tables, maps and exports."""

@@ -1,0 +1,91 @@
+"""Writing the tables that users open, and the list of what a store holds."""
+
+from collections.abc import Iterable, Mapping
+
+import pandas as pd
+
+from wecflow.campaign.loading import Campaign
+from wecflow.notes import Note
+from wecflow.planning.plan import Plan
+from wecflow.publishing.case_tables import case_tables
+from wecflow.publishing.exports import matrix_files, to_csv
+from wecflow.publishing.findings import findings
+from wecflow.publishing.maps import ROOT as MAPS
+from wecflow.publishing.maps import write_maps
+from wecflow.publishing.plausibility import withhold_impossible
+from wecflow.publishing.site_tables import control_false_discoveries, site_tables
+from wecflow.publishing.siwed import ranked
+from wecflow.runtime.store import Store
+from wecflow.stages.estimate.matrices import SAM
+
+TABLES = "tables"
+CONTENTS = "contents.json"
+REPORT = "report.html"
+
+
+def withdraw(store: Store) -> None:
+    """Take down the tables, which must not outlive the results they were drawn from."""
+    _remove_tables(store, keep=())
+    store.remove(CONTENTS, MAPS, REPORT)
+
+
+def publish(store: Store, campaign: Campaign, plan: Plan, done: set[str], complete: bool) -> None:
+    tables = _tables(store, campaign, plan, done)
+    matrices = {
+        file: content
+        for name, ending in (("matrices", ""), (SAM, "_sam"))
+        if name in tables
+        for file, content in matrix_files(tables[name], ending)
+    }
+    tables = {name: table for name, table in tables.items() if not name.startswith("_")}
+    store.remove(REPORT)
+    maps = write_maps(store, plan.sources, tables)
+    files = {f"{name}.parquet": table.to_parquet(index=False) for name, table in tables.items()}
+    files |= {f"{name}.csv": to_csv(table) for name, table in tables.items()}
+    files |= matrices
+    _remove_tables(store, keep=files)
+    # Listed before they are written, so that the next run withdraws whatever got there.
+    store.write_json(CONTENTS, _contents(plan, files, complete) | {"maps": maps})
+    for name, content in files.items():
+        store.write_bytes(f"{TABLES}/{name}", content)
+
+
+def _tables(
+    store: Store, campaign: Campaign, plan: Plan, done: set[str]
+) -> dict[str, pd.DataFrame]:
+    settings, climate = campaign.settings, campaign.settings.climate
+    tables = case_tables(store, plan.cases, done) | site_tables(store, plan, climate, done)
+    withheld = withhold_impossible(tables)
+    if climate.trends and climate.trends.false_discovery_rate:
+        for name in {"trends", "power_trends"} & set(tables):
+            control_false_discoveries(tables[name], climate.trends.false_discovery_rate)
+    if climate.ranking and len(tables["aep"]):
+        kinds = {name: method.kind for name, method in settings.methods.items()}
+        tables["siwed"] = ranked(tables, kinds, climate.ranking, settings.seed)
+    from_units = tables.get("notes", pd.DataFrame()).reindex(columns=list(Note._fields))
+    notes = [*plan.notes, *map(Note._make, from_units.to_numpy()), *withheld, *findings(tables)]
+    tables["notes"] = pd.DataFrame(list(dict.fromkeys(notes)), columns=list(Note._fields))
+    return tables
+
+
+def _remove_tables(store: Store, keep: Iterable[str]) -> None:
+    """Only those that wecflow wrote: users keep files of their own there too."""
+    written = set((store.read_json(CONTENTS) or {"files": []})["files"]) - set(keep)
+    store.remove(*(f"{TABLES}/{name}" for name in written if ".." not in name))
+
+
+def _contents(plan: Plan, files: Mapping[str, bytes], complete: bool) -> dict[str, object]:
+    cases = [
+        {
+            "site": planned.case.site,
+            **planned.case.configuration.labels,
+            "sweep": planned.case.configuration.sweep,
+            "values": dict(planned.case.configuration.values),
+            "power": planned.estimates.output if planned.estimates else None,
+            "response": planned.case.method_plan.response,
+        }
+        for planned in plan.cases
+        if planned.case.method_plan
+    ]
+    sources = {name: source.group for name, source in plan.sources.items()}
+    return {"complete": complete, "files": sorted(files), "sources": sources, "cases": cases}

@@ -1,0 +1,1 @@
+"""A source of waves once its files are read."""

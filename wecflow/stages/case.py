@@ -1,0 +1,32 @@
+"""A case: one configuration at one site."""
+
+from dataclasses import dataclass
+
+from wecflow.campaign.configurations import Configuration
+from wecflow.campaign.fingerprint import fingerprint
+from wecflow.campaign.names import path_name
+from wecflow.stages.estimate.estimator import MethodPlan
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """A case with no plan waits on a source that could not be read."""
+
+    site: str
+    configuration: Configuration
+    method_plan: MethodPlan | None = None
+    reference: MethodPlan | None = None
+    out_of_depth: frozenset[str] = frozenset()
+    """The sites outside the device's depth range. If that is all of them, there is no plan."""
+
+    @property
+    def path(self) -> str:
+        configuration = self.configuration
+        path = "/".join(path_name(name) for name in (self.site, *configuration.labels.values()))
+        if configuration.sweep is None:
+            return path
+        return f"{path}--{fingerprint(configuration.sweep, configuration.values)[:10]}"
+
+    def label(self, block: str) -> str:
+        values = "".join(f", {key}={value}" for key, value in self.configuration.values.items())
+        return f"{'/'.join(self.configuration.labels.values())}{values} at {block}"

@@ -1,0 +1,1 @@
+"""The estimate stage: a module per way of giving each record its power."""

@@ -1,0 +1,85 @@
+"""``measured``: a device's own record of power, matched to the sea states of its site."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from wecflow.campaign.configurations import Configuration
+from wecflow.campaign.devices import require_watts
+from wecflow.campaign.tabulated import MeasuredDevice
+from wecflow.conventions import Floats
+from wecflow.errors import InputError
+from wecflow.readers import files
+from wecflow.readers.tables.power import read_power_series
+from wecflow.runtime.store import Region, Store
+from wecflow.runtime.table_parts import read_arrays, write_arrays
+from wecflow.sources.source import Source
+from wecflow.sources.view import SourceView, whole
+from wecflow.stages.estimate.estimator import Estimator, MethodPlan, NotApplicable, Sea
+from wecflow.stages.plan_builder import Folders, PlanBuilder
+from wecflow.waves.binning import Widths
+from wecflow.waves.timeline import mean_around
+
+VERSION = 2
+
+
+@dataclass(frozen=True, eq=False)
+class FromMeasurement(Estimator):
+    folders: Folders
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        return ("flux",)
+
+    def unlimited(
+        self, store: Store, region: Region, sea: Sea, widths: Widths
+    ) -> dict[str, Floats]:
+        power = read_arrays(store, self.folders.of(region))["power"][region[1]]
+        return {"power": np.where(np.isnan(sea["flux"]), np.nan, power)}
+
+    def still(self, sea: Sea) -> None:
+        """Still water outside the time of the log must not dilute it."""
+
+    def tables(self, store: Store, region: Region) -> dict[str, pd.DataFrame]:
+        said = read_arrays(store, self.folders.of(region))["assumptions"].tolist()
+        return {
+            "notes": pd.DataFrame({"level": "assumption", "message": said}, index=[0] * len(said))
+        }
+
+
+def plan(builder: PlanBuilder, configuration: Configuration, source: Source) -> MethodPlan:
+    device = configuration.device
+    assert isinstance(device, MeasuredDevice)
+    if len(source.sites) > 1 or not source.is_dated:
+        raise NotApplicable("measured power needs one series of sea states to be matched to")
+    (location,) = device.files
+    settings = (VERSION, builder.checksums.get(location), device.layout, device.output.rated_power)
+    work = partial(_match, device, source.view)
+    folders = builder.per_site_block("simulate", "measured", source, settings, work)
+    return MethodPlan(FromMeasurement(source.view, device.output, folders), folders.needs)
+
+
+def _match(
+    device: MeasuredDevice,
+    source: SourceView,
+    regions: Sequence[Region],
+    folder: str,
+    store: Store,
+) -> None:
+    (location,) = device.files
+    when, measured, assumptions = read_power_series(location, device.layout)
+    try:
+        require_watts(device.output.rated_power, np.nanmax(measured), "its log reaches {}")
+    except InputError as error:
+        raise InputError(f"devices.{device.name}.rated_power: {error}") from None
+    time, duration = source.axis(store, whole(regions))
+    power = mean_around(time, duration[0], when, measured)
+    if np.isnan(power + source.read(store, ["te"], whole(regions))["te"]).all():
+        raise InputError(
+            f"{files.redacted(location)} runs from {when[0]} to {when[-1]}, and none of it meets "
+            f"a sea state of its site, from {time[0]} to {time[-1]}. Check 'site' and 'timezone'."
+        )
+    write_arrays(store, folder, {"power": power, "assumptions": np.array(assumptions, dtype=str)})

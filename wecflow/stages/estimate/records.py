@@ -1,0 +1,65 @@
+"""``spectra``, ``jonswap`` and ``jonswap-fit``: a run for every record."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wecflow.campaign.configurations import Configuration
+from wecflow.campaign.shared_solvers import SharedSolver
+from wecflow.conventions import Floats
+from wecflow.energy.output import Conversion, Output
+from wecflow.runtime.store import Region, Store
+from wecflow.sources.source import Source
+from wecflow.sources.view import Jonswap
+from wecflow.stages import simulate
+from wecflow.stages.estimate.estimator import Estimator, MethodPlan, Sea
+from wecflow.stages.plan_builder import PlanBuilder
+from wecflow.waves.binning import Widths
+
+
+@dataclass(frozen=True, eq=False)
+class FromRuns(Estimator):
+    response: str
+    conversion: Conversion
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        return ("te",)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return ("power", "saturation", "end_stop_contact", "flux_outside")
+
+    def unlimited(
+        self, store: Store, region: Region, sea: Sea, widths: Widths
+    ) -> dict[str, Floats]:
+        found = store.read(self.response, ["absorbed_power", *self.names[1:]], region)
+        power = self.conversion(found.pop("absorbed_power"))
+        found["saturation"] = found["saturation"][..., self.conversion.cap]
+        if (np.isnan(power) & ~np.isnan(sea["te"])).any():
+            raise OSError(f"chunks of {self.response} are missing. Run again with --verify")
+        return {"power": power, **found}
+
+
+def plan(builder: PlanBuilder, configuration: Configuration, source: Source) -> MethodPlan:
+    settings, shape = configuration.settings, best_shape(source)
+    if settings.kind == "jonswap":
+        shape = Jonswap(settings.gamma or source.assumed.gamma, settings.match)
+    elif settings.kind == "jonswap-fit":
+        shape = Jonswap(None, settings.match)
+    return every_record(builder, configuration.model, configuration.device.output, source, shape)
+
+
+def best_shape(source: Source) -> Jonswap | None:
+    """The fullest description that a source allows: its spectra, or else JONSWAP ones."""
+    return None if source.timeline.bands else Jonswap(source.assumed.gamma, "te")
+
+
+def every_record(
+    builder: PlanBuilder, model: SharedSolver, output: Output, source: Source, shape: Jonswap | None
+) -> MethodPlan:
+    group = simulate.group_of(model, shape, source)
+    job = builder.jobs.get(group) or builder.add(simulate.job(model, shape, source))
+    by_block = {unit.needs[0]: unit.fingerprint for unit in job.units}
+    estimator = FromRuns(source.view, output, group, model.conversion(output))
+    return MethodPlan(estimator, lambda block: tuple(by_block[mark] for mark in block.needs), group)

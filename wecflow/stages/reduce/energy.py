@@ -1,0 +1,197 @@
+"""The reduce stage: a case's power series to its rows of the tables."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from wecflow.campaign.fingerprint import fingerprint
+from wecflow.conventions import Booleans, Floats, Times
+from wecflow.energy import annual, comparison
+from wecflow.errors import InputError
+from wecflow.runtime.store import Region, Store
+from wecflow.runtime.table_parts import write_site_parts
+from wecflow.runtime.units import Job, Unit
+from wecflow.sources.block_cache import BlockCache
+from wecflow.sources.source import Source
+from wecflow.sources.view import SourceView, whole
+from wecflow.stages.case import Case
+from wecflow.stages.estimate import series as estimate
+from wecflow.stages.estimate.estimator import Estimator, MethodPlan, Sea
+from wecflow.stages.fit.sampled import HALF_WIDTH
+from wecflow.stages.reduce.motion import MOST_FLUX_OUTSIDE, MOTION, RECORDS_PER_SPAN, MotionCheck
+from wecflow.waves.monthly import MonthlySums
+from wecflow.waves.timeline import ALL
+
+VERSION = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Reduction:
+    estimator: Estimator
+    reference: Estimator | None
+    stored: str | None
+    """The group that holds the series. Without one, they are made again as they are summed."""
+    is_detailed: bool
+    check: MotionCheck | None
+    is_whole_source: bool
+    device: str
+
+
+def job(case: Case, method_plan: MethodPlan, source: Source, estimates: Job | None) -> Job:
+    output, reference = f"work/reduce/{case.path}", case.reference
+    stored = estimates.output if estimates else None
+    configuration = case.configuration
+    reduction = Reduction(
+        method_plan.estimator,
+        reference.estimator if reference else None,
+        stored,
+        source.is_detailed,
+        MotionCheck(configuration.model.solver.device) if configuration.models else None,
+        len(source.site_blocks) == 1,
+        configuration.device.name,
+    )
+    settings = fingerprint(VERSION, estimate.VERSION, output, reduction, source.duration_mark)
+    estimated: dict[int, list[str]] = {}
+    for unit in estimates.units if estimates else ():
+        estimated.setdefault(unit.chunk[0], []).append(unit.fingerprint)
+    units = []
+    for block in source.site_blocks:
+        needs = [
+            *block.needs,
+            *method_plan.needs(block),
+            *(reference.needs(block) if reference else ()),
+        ]
+        needs += estimated.get(block.chunk[0], [])
+        mark = fingerprint(settings, needs)
+        sea = BlockCache(source.view, fingerprint(block.needs))
+        compute = partial(_reduce, reduction, sea, source.regions_of(block), f"{output}/{mark}")
+        seconds = 0.1 + 3e-8 * block.size
+        units.append(
+            Unit(case.label(block.label), mark, compute, tuple(needs), block.chunk, seconds)
+        )
+    return Job("reduce", output, units)
+
+
+def _reduce(
+    reduction: Reduction, sea: BlockCache, regions: Sequence[Region], folder: str, store: Store
+) -> None:
+    estimator, source = reduction.estimator, reduction.estimator.source
+    sums, by_kind_of_sea, samples = _summed(reduction, sea, regions, store)
+    tables = estimator.tables(store, whole(regions))
+    aep = _with_shares(annual.aep_table(sums, estimator.output), sums)
+    tables["aep"] = aep = aep.join(tables["aep"]) if "aep" in tables else aep
+    if HALF_WIDTH in aep:
+        reach = aep.pop(HALF_WIDTH) * aep["aep_mwh"].abs()
+        aep["ci_low_mwh"], aep["ci_high_mwh"] = aep["aep_mwh"] - reach, aep["aep_mwh"] + reach
+    sites = source.sites(store, regions[0])
+    if reduction.check and len(motion := reduction.check.table(samples)):
+        tables[MOTION], aep["beyond_linear"] = motion, motion["beyond_linear"]
+        aep["flux_outside"] = aep.get("flux_outside", motion["flux_outside"])
+        if reduction.is_whole_source and aep["flux_outside"].min() > MOST_FLUX_OUTSIDE:
+            lowest, highest = reduction.check.device.frequency_range
+            raise InputError(
+                f"At {sites[0]}, {aep['flux_outside'].min():.0%} of the wave energy is outside the "
+                f"periods of the coefficients of '{reduction.device}', {1 / highest:.3g} to "
+                f"{1 / lowest:.3g} s. Check their scale and their unit of frequency, or compute "
+                "them over the site's periods."
+            )
+    tables["cwr"] = annual.cwr_table(sums, estimator.output, _periods(reduction, sums))
+    if reduction.reference:
+        saturation = sums.mean("reference_saturation") if "reference_saturation" in sums else np.nan
+        tables["errors"] = comparison.errors(sums).assign(saturation_rate=saturation)
+    if not source.is_dated:
+        tables["aep"][["months", "years"]] = np.nan
+        tables["cwr"] = tables["cwr"].query("period == @ALL == season").assign(coverage=1.0)
+    else:
+        tables["_load_hours"] = annual.load_hours(sums, estimator.output)
+        if reduction.is_detailed:
+            tables["years"] = annual.years_table(sums, estimator.output)
+    if by_kind_of_sea is not None:
+        tables["diagnostics"] = comparison.diagnostics(by_kind_of_sea, estimator.output.width)
+    write_site_parts(store, folder, tables, sites)
+
+
+def _summed(
+    reduction: Reduction, shared: BlockCache, regions: Sequence[Region], store: Store
+) -> tuple[MonthlySums, pd.DataFrame | None, list[Floats]]:
+    """A span at a time, so that memory does not grow with the length of the record."""
+    estimator, reference, source = (
+        reduction.estimator,
+        reduction.reference,
+        reduction.estimator.source,
+    )
+    kinds = [name for name in comparison.DIAGNOSTIC_EDGES if name in source.parameters]
+    wanted = [
+        "flux",
+        *["te"] * bool(reduction.check),
+        *estimator.inputs,
+        *(reference.inputs if reference else ()),
+    ]
+    parts, binned, samples = [], [], []
+    for region in regions:
+        sea = shared.read(store, wanted + kinds * reduction.is_detailed, region)
+        if reduction.stored:
+            series = store.read(reduction.stored, estimator.names, region)
+        else:
+            series = estimator.series(store, region, sea)
+        series |= _derived(
+            series, sea["flux"], reference.series(store, region, sea) if reference else {}
+        )
+        time, duration = source.axis(store, region)
+        parts.append(monthly_output(source, sea, time, duration, series))
+        if reduction.is_detailed:
+            binned.append(comparison.binned_sums(sea, series, duration))
+        if reduction.check:
+            some = np.s_[:, :: len(time) // RECORDS_PER_SPAN | 1]
+            works = estimator.output.operating(sea["hm0"][some]) * (some[1].step * duration[some])
+            samples.append(np.array([sea["hm0"][some], sea["te"][some], works]))
+    return source.joined(parts), sum(binned[1:], binned[0]) if binned else None, samples
+
+
+def monthly_output(
+    source: SourceView, sea: Sea, time: Times, duration: Floats, series: Mapping[str, Floats]
+) -> MonthlySums:
+    """The sums of a case's series. Time under ice counts, but is no record."""
+    counts = {"outside_records": series["outside_matrix"]} if "outside_matrix" in series else {}
+    if source.has_ice:
+        series, counts["records"] = {**series, "ice": source.ice(sea)}, ~source.ice(sea)
+    return MonthlySums.of(time, duration, series, counts)
+
+
+def _derived(
+    series: Mapping[str, Floats], flux: Floats, reference: Mapping[str, Floats]
+) -> dict[str, Floats]:
+    found = {"flux": flux}
+    found |= {
+        f"{name}_flux": series[name] * flux
+        for name in ("flux_outside", "outside_matrix")
+        if name in series
+    }
+    if reference:
+        found |= comparison.products(series["power"], reference["power"])
+    if "saturation" in reference:
+        found["reference_saturation"] = reference["saturation"]
+    return found
+
+
+def _with_shares(aep: pd.DataFrame, sums: MonthlySums) -> pd.DataFrame:
+    with np.errstate(invalid="ignore"):
+        if "ice" in sums:
+            aep["ice_time"] = sums.mean("ice")
+        if "saturation" in sums:
+            aep["saturation_rate"] = sums.mean("saturation")
+            aep["end_stop_contact"] = sums.mean("end_stop_contact")
+            aep["flux_outside"] = sums.total("flux_outside_flux") / sums.total("flux")
+        if "outside_matrix" in sums:
+            aep["outside_records"] = np.round(sums.total("outside_records"))
+            aep["outside_time"] = sums.mean("outside_matrix")
+            aep["outside_energy"] = sums.total("outside_matrix_flux") / sums.total("flux")
+    return aep
+
+
+def _periods(reduction: Reduction, sums: MonthlySums) -> dict[str, Booleans]:
+    each_year = {str(year): sums.years == year for year in sums.years if reduction.is_detailed}
+    return {ALL: sums.years > 0, **each_year}
