@@ -1,10 +1,11 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
+RUNS := .venv/.runs
 
 .PHONY: demo test test-slow test-services test-docs test-packaging lint bench docs pins
 
-demo: $(READY)
+demo: $(RUNS)
 	$(BIN)/wecflow run campaigns/demo.yaml --store results/demo
 
 test: $(READY)
@@ -44,12 +45,19 @@ pins:
 		--extra s3 --extra gateway --extra services --universal --python-version 3.11 \
 		--no-header --no-annotate --quiet --output-file requirements.txt
 
-# uv is many times faster. pip is the fallback, since it also reads a site's pip settings.
-$(READY): pyproject.toml requirements.txt
+# What a run needs, and no more. uv is many times faster. pip is the fallback, since it also reads
+# a site's pip settings.
+$(RUNS): pyproject.toml requirements.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "wecflow needs Python 3.11 or later: make PYTHON=...")'
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint requirements.txt uv
-	$(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python -r requirements.txt -e . \
-		|| $(BIN)/python -m pip install --quiet -r requirements.txt -e .
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --constraint requirements.txt -e . \
+		|| $(BIN)/python -m pip install --quiet --constraint requirements.txt -e .
+	touch $@
+
+# Every extra and every test tool as well.
+$(READY): $(RUNS)
+	$(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python -r requirements.txt \
+		|| $(BIN)/python -m pip install --quiet -r requirements.txt
 	$(BIN)/python -m compileall -q wecflow
 	touch $@

@@ -8,6 +8,7 @@ for threads in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ[threads] = "1"
 
 USUAL = (
+    "overheads",
     "buoy_campaign",
     "time_domain",
     "tuning",

@@ -3,6 +3,7 @@
 import atexit
 import gc
 import json
+import os
 import signal
 import sys
 from pathlib import Path
@@ -118,7 +119,7 @@ def status(store: Annotated[str, Argument(metavar="STORE")], as_json: AsJson = F
 
 @app.command()
 def inspect(
-    paths: Annotated[list[str], Argument(metavar="PATH...", help="Files, globs or URLs.")],
+    paths: Annotated[list[str], Argument(metavar="PATH...", help="Files, folders, globs or URLs.")],
     assignments: SiteKeys = None,
     as_json: AsJson = False,
 ) -> None:
@@ -130,7 +131,9 @@ def inspect(
 
 @app.command()
 def init(
-    paths: Annotated[list[str], Argument(metavar="PATH...", help="Files of waves and of devices.")],
+    paths: Annotated[
+        list[str], Argument(metavar="PATH...", help="Files or folders of waves and devices.")
+    ],
     output: Annotated[Path, Option(help="The campaign file to write.")] = Path("campaign.yaml"),
     assignments: SiteKeys = None,
 ) -> None:
@@ -223,6 +226,9 @@ def demo(
 
 
 def main() -> None:
+    # Small plans run in this process, where BLAS threads would only spin.
+    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(name, "1")
     # Ending by an exception lets the cluster and the lock be cleaned up.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     # Python would spend most of a second at exit collecting what the libraries made.

@@ -18,3 +18,5 @@ Complexes: TypeAlias = NDArray[Any]
 Integers: TypeAlias = NDArray[np.integer[Any]]
 Booleans: TypeAlias = NDArray[np.bool_]
 Times: TypeAlias = NDArray[np.datetime64]
+Columns: TypeAlias = dict[str, NDArray[Any]]
+"""A table without pandas, whose cost for each of thousands of small ones would be most of a run."""

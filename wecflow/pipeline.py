@@ -1,5 +1,6 @@
 """One run of a campaign: its stages in order, with or without Prefect around them."""
 
+import json
 import os
 import time
 from collections.abc import Callable, Mapping, Sequence
@@ -8,13 +9,14 @@ from functools import partial
 from typing import Any
 
 from wecflow.campaign.configurations import configurations
+from wecflow.campaign.fingerprint import fingerprint
 from wecflow.campaign.loading import Campaign, CampaignSource, load_campaign
 from wecflow.errors import IncompleteRunError, StoreError, UnitsFailedError, UnreadableInputError
 from wecflow.planning import selection
-from wecflow.planning.plan import STAGES, Plan, make_plan
+from wecflow.planning.plan import MANY_SOURCES, STAGES, Plan, make_plan
 from wecflow.publishing import publish
-from wecflow.publishing.provenance import LAST_RUN, record_campaign
-from wecflow.runtime import fence, layout, ledger, lock, manifest, preflight, verify
+from wecflow.publishing.provenance import CAMPAIGN, LAST_RUN, campaign_record
+from wecflow.runtime import fence, layout, ledger, lock, manifest, preflight, settled, verify
 from wecflow.runtime.clusters.loading import load_profile
 from wecflow.runtime.executors import Executor
 from wecflow.runtime.loop import Failure, Tally, run_units
@@ -71,6 +73,7 @@ class CampaignRun:
         self._files = {
             site: self.campaign.source_files(site) for site in self.campaign.settings.sites
         }
+        self._sites_per_unit = {site: self.campaign.sites_per_unit(site) for site in self._files}
         manifest.require_usable(self.store, self.campaign.settings.name)
         lock.require_free(self.store)
         self._asked = configurations(self.campaign)
@@ -81,6 +84,9 @@ class CampaignRun:
         self._plan = Plan()
         self._token = ""
         self._late_write_known = False
+        self._key = ""
+        self._unchanged: Mapping[str, int] | None = None
+        """Each stage's units, if the store is just as this same run left it before."""
 
     def execute(self, run_stage: StageRunner = lambda _, work: work()) -> None:
         """Run each stage through ``run_stage``. Raises at the end if any unit failed."""
@@ -100,9 +106,12 @@ class CampaignRun:
                 "only": list(self.only),
                 "damaged": len(self._damaged) if self.verify or self._damaged else None,
             }
-            self.store.write_json(LAST_RUN, record)
+            self.store.write_json(LAST_RUN, record, indent=1)
             if self.campaign.settings.report and (self.is_complete or not self.only):
                 run_stage("report", self._report)
+            if self.is_complete and not self.only and not self._unchanged:
+                units = {name: at.computed + at.skipped for name, at in self.tallies.items()}
+                settled.record(self.store, self._key, units)
         if failures := self._failures:
             by_input = all(failure.is_input_error for failure in failures)
             hint = ", with --verify if the store may be damaged"
@@ -126,7 +135,10 @@ class CampaignRun:
     def _run_stage(self, stage: str) -> None:
         if stage == "read":
             self._read_and_plan()
-        else:
+        if self._unchanged:
+            self.tallies[stage] = Tally(skipped=self._unchanged[stage])
+            self._tell(stage, self._unchanged[stage], self._unchanged[stage])
+        elif stage != "read":
             self._run_units(stage)
         if failures := self.tallies[stage].failures:
             raise StageFailedError(_listed(failures))
@@ -142,8 +154,19 @@ class CampaignRun:
         self._late_write_known = store.exists(fence.LATE_WRITE)
         self.verify |= self._late_write_known
         inputs = read.identify(store, self.executor, locations)
+        record = campaign_record(campaign, inputs.values())
+        self._key = fingerprint(preflight.code_digest(), json.dumps([record, self._sites_per_unit]))
+        if not (self.verify or self.only):
+            self._unchanged = settled.units_if_unchanged(store, self._key)
+        if self._unchanged:
+            return
         reads = {
-            site: read.job(site, [inputs[file] for file in found], campaign.read_options(site))
+            site: read.job(
+                site,
+                [inputs[file] for file in found],
+                campaign.read_options(site),
+                self._sites_per_unit[site],
+            )
             for site, found in self._files.items()
         }
         self._adopt(list(reads.values()), whole=False)
@@ -164,7 +187,7 @@ class CampaignRun:
         if whole:
             store.remove(verify.SUSPECTS, *[fence.LATE_WRITE] * self._late_write_known)
             self._late_write_known = False
-        record_campaign(store, campaign, inputs.values())
+        store.write_json(CAMPAIGN, record, indent=1)
 
     def _adopt(self, jobs: Sequence[Job], whole: bool) -> None:
         """Add jobs to the plan, and clear from the store whatever they make out of date."""
@@ -184,7 +207,7 @@ class CampaignRun:
             left_out = len(marks - self._wanted - self._done)
         ledger.write_plan(self.store, STAGES, self._jobs, whole, left_out)
         for job, done in zip(jobs, finished, strict=True):
-            ledger.prepare(self.store, job, done)
+            ledger.prepare(self.store, job, done, len(self._files) > MANY_SOURCES)
         self._consolidate(jobs)
 
     def _suspects(self, jobs: Sequence[Job], finished: Sequence[set[str]]) -> set[str]:
@@ -200,10 +223,10 @@ class CampaignRun:
         return found
 
     def _run_units(self, stage: str) -> None:
-        def report(finished: int, total: int) -> None:
-            for listener in self.progress:
-                listener(stage, finished, total)
-
+        left = (
+            unit for job in self._jobs for unit in job.units if unit.fingerprint not in self._done
+        )
+        self.executor.expect(sum(unit.seconds for unit in left))
         jobs = [job for job in self._jobs if job.stage == stage]
         if (wanted := self._wanted) is not None:
             jobs = [
@@ -212,8 +235,18 @@ class CampaignRun:
             ]
         retries = self.campaign.settings.execution.retries
         self.tallies[stage] = run_units(
-            self.store, self._token, self.executor, jobs, self._done, retries, report
+            self.store,
+            self._token,
+            self.executor,
+            jobs,
+            self._done,
+            retries,
+            partial(self._tell, stage),
         )
+
+    def _tell(self, stage: str, finished: int, total: int) -> None:
+        for listener in self.progress:
+            listener(stage, finished, total)
 
     def _publish(self) -> None:
         fence.require_owner(self.store, self._token)
@@ -223,6 +256,8 @@ class CampaignRun:
                 f"A worker left from an earlier run wrote to {self.store} during this one. Run "
                 "again: every unit will be verified first."
             )
+        if self._unchanged:
+            return
         complete = self.is_complete
         # After a failure nothing is deleted: the missing part may well come back.
         if complete and not self.only and ledger.prune(self.store, self._jobs):
@@ -230,6 +265,8 @@ class CampaignRun:
         publish.publish(self.store, self.campaign, self._plan, self._done, complete)
 
     def _report(self) -> None:
+        if self._unchanged:
+            return
         # Matplotlib is slow to import, and a run may want no report.
         from wecflow.report.page import write_report
 

@@ -97,6 +97,21 @@ class Results:
             raise InputError(f"{self._store} has no table '{name}'. {suggest(name, names)}")
         return read_table(self._store, f"{TABLES}/{name}.parquet")
 
+    def dataset(self, name: str = "power", sweep: str | None = None) -> xr.Dataset:
+        """The power series of every case, or a table, as one lazy dataset.
+
+        Its dimensions are ``site``, ``device``, ``solver`` and ``method``, then ``time`` or the
+        table's other keys. The points of all sweeps lie along ``point``, beside ``"base"``. With
+        ``sweep``, each key of that one is a dimension instead.
+        """
+        # Dask takes a while to import, and a run's summary needs none of it.
+        from wecflow.combined import power_dataset, table_dataset
+
+        sweeps = {at: list(keys) for at, keys in self.campaign["settings"]["sweeps"].items()}
+        if name == "power":
+            return power_dataset(self._store, self._contents(), sweeps, sweep)
+        return table_dataset(name, self.table(name), sweeps, sweep)
+
     def status(self) -> pd.DataFrame:
         """Done, failed and pending units per stage."""
         stages = ledger.status(self._store)[0]
@@ -241,13 +256,15 @@ class Results:
 
     def _open(self, path: str, site: str | None = None) -> xr.Dataset:
         root, _, group = path.partition("/")
-        location = self._store.location(root)
-        dataset: xr.Dataset = xr.open_zarr(location, group=group, decode_timedelta=False)
+        dataset = self._group(root, group)
         if site is None or str(site) == dataset.attrs["source"]:
             return dataset
         if site not in (names := dataset["site"].to_numpy()):
             raise InputError(f"There is no site '{site}'. {suggest(site, names[:1000])}")
         return dataset.isel(site=np.flatnonzero(names == site))
+
+    def _group(self, root: str, group: str) -> xr.Dataset:
+        return xr.open_zarr(self._store.location(root), group=group, decode_timedelta=False)
 
 
 def _valid_time(hm0: xr.DataArray, time: str | datetime) -> np.datetime64:

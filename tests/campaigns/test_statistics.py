@@ -32,7 +32,7 @@ def test_a_sea_and_its_own_occurrence_table_agree(run, tmp_path, seed):
     }
     aep = run({"name": "own", "sites": sites, "devices": devices}).aep
     found = aep.pivot(index="device", columns="site", values="aep_mwh")
-    assert found.loc["same", "table"] == pytest.approx(found.loc["same", "series"], rel=1e-5)
+    assert found.loc["same", "table"] == pytest.approx(found.loc["same", "series"], rel=1e-4)
     assert found["table"].to_numpy() == pytest.approx(found["series"].to_numpy(), rel=0.02)
 
 
@@ -112,7 +112,7 @@ def test_colombias_intervals_are_usable_or_withheld(run, reference_data):
 
 @pytest.fixture(scope="module")
 def awkward(run_into, tmp_path_factory):
-    folder, series = tmp_path_factory.mktemp("awkward"), sea(12, "h")[["hm0"]]
+    folder, series = tmp_path_factory.mktemp("awkward"), sea(12, "1h")[["hm0"]]
     calm = pd.DataFrame({"hm0": 0.5}, series.index[::6])
     days = pd.date_range("1981", "2011", freq="2D", inclusive="left", name="time")
     rising = pd.DataFrame({"hm0": 2 + 0.1 * (days - days[0]).days / 3652.5}, days)

@@ -12,7 +12,8 @@ from tests.released.interface import datasets
 from tests.released.sample import BUOY_RECORDS, sample_campaign
 from tests.support import synthetic_spectra
 from wecflow.report.page import write_report
-from wecflow.runtime.manifest import FORMAT_VERSION
+from wecflow.runtime.manifest import FORMAT_VERSION, read_manifest
+from wecflow.runtime.store import Store
 
 
 @pytest.fixture(params=range(1, FORMAT_VERSION + 1))
@@ -64,6 +65,19 @@ def test_a_record_is_traced_and_the_report_written_without_the_inputs(store):
 
 
 def test_the_campaign_resumes_and_every_unit_verifies(store, run, tmp_path):
+    before = wecflow.open(store).aep.query("site == 'buoy' and method == 'spectra'")["aep_mwh"]
     results = run(sample_campaign(tmp_path), verify=True)
     assert results.complete
     assert results.last_run["damaged"] == 0
+    assert read_manifest(Store(store))["format_version"] == FORMAT_VERSION
+    after = results.aep.query("site == 'buoy' and method == 'spectra'")["aep_mwh"]
+    assert after.to_numpy() == pytest.approx(before.to_numpy(), rel=1e-4)
+
+
+def test_the_series_and_every_table_open_as_one_dataset(store):
+    results = wecflow.open(store)
+    for name in results.tables:
+        assert results.dataset(name).compute().data_vars
+    series = results.dataset().sel({"site": "buoy", "method": "spectra", "point": "base"})
+    exact = results.aep.query("site == 'buoy' and method == 'spectra'")["mean_power_kw"]
+    assert float(series["power"].mean()) == pytest.approx(1e3 * exact.mean())

@@ -77,7 +77,7 @@ def configurations(campaign: Campaign) -> Configurations:
 class _Configurer:
     def __init__(self, campaign: Campaign) -> None:
         self._devices, self._solvers = DeviceBuilder(campaign), SolverBuilder(campaign)
-        self._wanted: list[tuple[dict[str, SharedSolver], str, Solver, int, Output]] = []
+        self._wanted: list[tuple[dict[str, SharedSolver], str, Solver, int, BuiltDevice]] = []
         self.notes: list[Note] = []
 
     def ask(self, variant: Variant) -> Iterator[Configuration]:
@@ -111,13 +111,16 @@ class _Configurer:
         """Fill in the solvers, once all the outputs that each must serve are known."""
         keys = [fingerprint(solver, seed) for _, _, solver, seed, _ in self._wanted]
         outputs: dict[str, dict[Output, None]] = {}
-        for key, (*_, output) in zip(keys, self._wanted, strict=True):
-            outputs.setdefault(key, {})[output] = None
+        devices: dict[str, dict[str, BuiltDevice]] = {}
+        for key, (*_, device) in zip(keys, self._wanted, strict=True):
+            outputs.setdefault(key, {})[device.output] = None
+            devices.setdefault(key, {}).setdefault(device.name, device)
         shared: dict[str, SharedSolver] = {}
         for key, (models, name, solver, seed, _) in zip(keys, self._wanted, strict=True):
-            models[name] = shared.setdefault(
-                key, SharedSolver(name, solver, seed, tuple(outputs[key]))
-            )
+            first = next(iter(devices[key].values()))
+            described = {"devices": list(devices[key]), "device_settings": first.described}
+            own = SharedSolver(name, solver, seed, tuple(outputs[key]), described)
+            models[name] = shared.setdefault(key, own)
 
     def _models(self, variant: Variant, device: BuiltDevice) -> dict[str, SharedSolver]:
         """An empty mapping that `share_models` fills."""
@@ -128,9 +131,7 @@ class _Configurer:
             self._note(device.name, *screen(device.model))
         for name in dict.fromkeys([*settings.solvers, *["frequency"] * is_sampled]):
             solver = self._solvers.build(name, device, settings.time_domain)
-            self._wanted.append(
-                (models, name, solver, settings.seed * (name == "time"), device.output)
-            )
+            self._wanted.append((models, name, solver, settings.seed * (name == "time"), device))
             if variant.sweep is None and name in settings.solvers:
                 self._note(device.name, *solver.caveats())
         return models

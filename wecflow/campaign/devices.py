@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -40,6 +42,12 @@ class DeviceEntry:
     output: Output
     files: tuple[str, ...]
     assumptions: tuple[str, ...]
+
+    @cached_property
+    def described(self) -> dict[str, Any]:
+        """The settings that differ from their defaults, as a store's attributes give them."""
+        given = self.settings.model_dump(mode="json", exclude_defaults=True)
+        return {key: files.redacted(at) if isinstance(at, str) else at for key, at in given.items()}
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,8 +1,13 @@
-"""A stable digest of settings and data, the same in every process and on every machine."""
+"""A stable digest of settings and data, the same in every process and on every machine.
+
+Digests name released paths and seed samples, so how a value is digested must not change.
+"""
 
 import dataclasses
 import hashlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
+from functools import cache
+from typing import Any
 
 import numpy as np
 from pydantic import BaseModel
@@ -18,33 +23,58 @@ def fingerprint(*parts: object) -> str:
     >>> fingerprint(["ab", "c"]) == fingerprint(["a", "bc"])
     False
     """
-    digest = hashlib.sha256()
-    for piece in _pieces(parts):
-        digest.update(len(piece).to_bytes(8, "little"))
-        digest.update(piece)
-    return digest.hexdigest()[:24]
+    pieces: list[bytes] = []
+    _add(pieces, parts)
+    return hashlib.sha256(b"".join(pieces)).hexdigest()[:24]
 
 
-def _pieces(value: object) -> Iterator[bytes]:
-    if isinstance(value, np.ndarray):
-        yield f"array {value.dtype.str} {value.shape}".encode()
-        yield repr(value.tolist()).encode() if value.dtype == object else value.tobytes()
-    elif isinstance(value, np.generic):
-        yield from _pieces(value.item())
-    elif isinstance(value, float) and value.is_integer():
-        yield from _pieces(int(value))
-    elif value is None or isinstance(value, str | int | float):
-        yield repr(value).encode()
-    elif isinstance(value, BaseModel):
-        yield from _pieces(value.model_dump())
-    elif dataclasses.is_dataclass(value):
-        fields = [field.name for field in dataclasses.fields(value) if field.compare]
-        yield from _pieces((type(value).__name__, {name: getattr(value, name) for name in fields}))
-    elif isinstance(value, Mapping):
-        yield from _pieces(("mapping", sorted(value.items())))
+def _add(pieces: list[bytes], value: Any) -> None:
+    """The commonest kinds come first: a large plan has millions of these."""
+    if value is None or type(value) in (str, int, bool):
+        pieces.append(_framed(repr(value).encode()))
     elif isinstance(value, list | tuple):
-        yield f"sequence {len(value)}".encode()
+        pieces.append(_sequence(len(value)))
         for item in value:
-            yield from _pieces(item)
+            _add(pieces, item)
+    elif isinstance(value, np.ndarray):
+        data = repr(value.tolist()).encode() if value.dtype == object else value.tobytes()
+        pieces += _framed(f"array {value.dtype.str} {value.shape}".encode()), _framed(data)
+    elif isinstance(value, np.generic):
+        _add(pieces, value.item())
+    elif isinstance(value, float) and value.is_integer():
+        _add(pieces, int(value))
+    elif isinstance(value, str | int | float):
+        pieces.append(_framed(repr(value).encode()))
+    elif dataclasses.is_dataclass(value):
+        opening, fields = _outline(value.__class__)
+        pieces.append(opening)
+        for name, label in fields:
+            pieces.append(label)
+            _add(pieces, getattr(value, name))
+    elif isinstance(value, Mapping):
+        _add(pieces, ("mapping", sorted(value.items())))
+    elif isinstance(value, BaseModel):
+        _add(pieces, value.model_dump())
     else:
         raise TypeError(f"cannot fingerprint a {type(value).__name__}")
+
+
+def _framed(piece: bytes) -> bytes:
+    return len(piece).to_bytes(8, "little") + piece
+
+
+@cache
+def _sequence(length: int) -> bytes:
+    return _framed(b"sequence %d" % length)
+
+
+@cache
+def _outline(kind: Any) -> tuple[bytes, list[tuple[str, bytes]]]:
+    """What all instances of a dataclass share. One reads as (its name, a mapping of its fields)."""
+
+    def pair_from(first: str) -> bytes:
+        return _sequence(2) + _framed(repr(first).encode())
+
+    names = sorted(field.name for field in dataclasses.fields(kind) if field.compare)
+    opening = pair_from(kind.__name__) + pair_from("mapping") + _sequence(len(names))
+    return opening, [(name, pair_from(name)) for name in names]

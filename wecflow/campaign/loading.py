@@ -49,10 +49,21 @@ class Campaign(Setup):
     def source_files(self, site: str) -> list[str]:
         try:
             patterns = self.settings.sites[site].source
-            found = [file for pattern in patterns for file in files.expand(pattern, self.base)]
+            found = [file for at in patterns for file in files.expand_folder(at, self.base)]
         except InputError as error:
             raise self.document.error(("sites", site, "source"), error) from error
         return list(dict.fromkeys(found))
+
+    def sites_per_unit(self, site: str) -> int | None:
+        """How many files are read together, if each is a site."""
+        entry = self.settings.sites[site]
+        are_sites = entry.site_per_file
+        if are_sites is None:
+            are_sites = any(files.is_folder(files.absolute(at, self.base)) for at in entry.source)
+        if are_sites and (entry.box or entry.points):
+            problem = "each file is a site, so 'box' and 'points' cannot choose. Name the files."
+            raise self.document.error(("sites", site), problem)
+        return self.settings.execution.block_sites if are_sites else None
 
     def read_options(self, site: str) -> ReadOptions:
         settings = self.settings

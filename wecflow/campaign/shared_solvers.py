@@ -2,9 +2,10 @@
 
 import time
 from collections import OrderedDict
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -30,6 +31,8 @@ class SharedSolver:
     solver: Solver
     seed: int
     outputs: tuple[Output, ...] = field(compare=False)
+    described: Mapping[str, Any] = field(default_factory=dict, compare=False)
+    """The names of its devices, and the settings of the first."""
 
     @cached_property
     def power_caps(self) -> list[float]:

@@ -3,14 +3,17 @@
 import json
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from wecflow.campaign.schema.site import SiteSettings
 from wecflow.commands.inspect import expanded, site_settings
 from wecflow.commands.surveys import Survey, survey
 from wecflow.errors import InputError
+from wecflow.readers import files
 from wecflow.terminal import say
 
+_FEW_SITES = 5
 _EXAMPLE_DEVICE = """\
   # An example from the library, which 'wecflow devices' lists. Put your own in its place.
   buoy: {library: heaving-buoy}"""
@@ -45,11 +48,16 @@ def init(patterns: Sequence[str], assignments: Sequence[str], output: Path) -> N
         site_settings(assignments),
         os.path.abspath(output.parent),
     )
-    # Files whose names differ only in their last number, such as a year, are one site.
+    # Files whose names differ only in their last number, such as a year, are one source.
     groups: dict[str, dict[str, list[str]]] = {}
     for pattern, locations in found.items():
-        groups.setdefault(re.sub(r"\d{1,4}[a-z]?(\D*)$", r"\1", pattern), {})[pattern] = locations
+        is_folder = files.is_folder(files.absolute(pattern))
+        named = {at: [at] for at in locations} if is_folder else {pattern: locations}
+        for name, its in named.items():
+            groups.setdefault(re.sub(r"\d{1,4}[a-z]?(\D*)$", r"\1", name), {})[name] = its
     surveys = [one for group in groups.values() for one in survey(group, settings, base)]
+    if settings.site_per_file is not False:
+        surveys = list(_with_sites_joined(surveys, settings, base))
     entries = {section: _entries(surveys, section) for section in ("sites", "devices")}
     if not entries["sites"]:
         raise InputError("None of these files holds waves. Name a file of spectra or a series too.")
@@ -64,6 +72,23 @@ def init(patterns: Sequence[str], assignments: Sequence[str], output: Path) -> N
     except OSError as error:
         raise InputError(f"{output} cannot be written ({error}). Name another.") from error
     say(f"Wrote {output}. Read it, fill in the depth, then: wecflow run {output}")
+
+
+def _with_sites_joined(
+    surveys: Sequence[Survey], settings: SiteSettings, base: str
+) -> Iterator[Survey]:
+    """One source for a folder's files of one site each. A few stay apart, to have own depths."""
+    alike: dict[object, list[Survey]] = {}
+    for one in surveys:
+        is_site = one.facts["kind"] == "waves" and one.facts["files"] == one.facts["sites"]
+        key = (os.path.dirname(one.wave_files[0]), one.facts["bands"] > 0) if is_site else id(one)
+        alike.setdefault(key, []).append(one)
+    for group in alike.values():
+        found = {file: [file] for one in group for file in one.wave_files}
+        if len(group) > 1 and len(found) > _FEW_SITES:
+            yield from survey(found, settings.model_copy(update={"site_per_file": True}), base)
+        else:
+            yield from group
 
 
 def _entries(surveys: Sequence[Survey], section: str) -> str:

@@ -15,7 +15,7 @@ from wecflow.terminal import say
 
 
 def inspect(patterns: Sequence[str], assignments: Sequence[str], as_json: bool) -> None:
-    """Wave files are taken together, as one site's source would be."""
+    """Wave files are taken together, as one source's would be."""
     surveys = survey(expanded(patterns), site_settings(assignments))
     if as_json:
         facts = [one.facts for one in surveys]
@@ -26,11 +26,11 @@ def inspect(patterns: Sequence[str], assignments: Sequence[str], as_json: bool) 
 
 
 def expanded(patterns: Sequence[str]) -> dict[str, list[str]]:
-    """The files of each pattern. A NEMOH run is named by its folder."""
+    """The files of each pattern or folder. A NEMOH run is named by its folder."""
     return {
         pattern: [files.absolute(pattern)]
         if os.path.isdir(pattern) and is_hydrodynamics(files.absolute(pattern))
-        else files.expand(pattern)
+        else files.expand_folder(pattern)
         for pattern in patterns
     }
 

@@ -19,11 +19,15 @@ from wecflow.readers.merging import Timeline, merge
 from wecflow.readers.options import ReadOptions
 from wecflow.readers.records import Records
 from wecflow.readers.run_index import index_of
+from wecflow.readers.site_files import require_distinct, side_by_side, stacked
 from wecflow.readers.tables.matrix import read_power_matrix
 from wecflow.readers.waves import read_waves
 from wecflow.waves.parametric import AssumedSea
 
 _MEANS = ("hm0", "te", "tp", "tz", "epsilon_0", "nu", "flux")
+# A real-time file revises a few records of its archive. Two sites disagree on all that they share.
+_MOST_CONFLICTS = 0.2
+_Read = tuple[list[str], Timeline, list[dict[str, Any]]]
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,7 @@ class Survey:
     section: str
     name: str
     lines: Sequence[str]
+    wave_files: tuple[str, ...] = ()
 
     def entry(self, name: str) -> str:
         """YAML, indented to go under the section."""
@@ -52,17 +57,50 @@ def survey(
             else:
                 waves[location] = pattern
     if waves:
-        facts = _waves(list(waves), settings.read_options(DENSITY, GRAVITY))
-        patterns = [_path(files.absolute(at), base) for at in dict.fromkeys(waves.values())]
-        lines = [f"source: {_yaml(patterns[0] if len(patterns) == 1 else patterns)}"]
-        lines += [f"{key}: {_yaml(value)}" for key, value in _given(settings).items()]
-        if settings.depth is None:
-            lines.append("# depth: 50  # m. Without it, deep water is assumed.")
-        surveys.insert(0, Survey(facts, "sites", _name(next(iter(waves))), lines))
+        surveys.insert(0, _source(waves, settings, base))
     return surveys
 
 
-def _waves(locations: Sequence[str], options: ReadOptions) -> dict[str, Any]:
+def _source(patterns: Mapping[str, str], settings: SiteSettings, base: str | None) -> Survey:
+    """``patterns`` has the pattern that named each file."""
+    locations, options = list(patterns), settings.read_options(DENSITY, GRAVITY)
+    are_sites, guess = settings.site_per_file, []
+    if not are_sites:
+        formats, line, sums = _as_one(locations, options)
+        conflicts = line.dropped.get("conflicting_duplicate", 0) / line.records
+        is_series = len(line.places) == 1 and line.shares is None
+        if are_sites is None and len(locations) > 1 and is_series and conflicts > _MOST_CONFLICTS:
+            are_sites = True
+            guess = ["The files give other values at the same times, so each is taken as a site."]
+    if are_sites:
+        formats, line, sums = _as_sites(locations, options)
+    facts = _facts(formats, line, sums, options)
+    facts["assumptions"] += guess
+
+    source, folder = [*dict.fromkeys(map(files.absolute, patterns.values()))], _folder(locations)
+    if are_sites and folder:
+        source = [folder]
+    elif any(map(files.is_folder, source)):
+        source = locations
+    paths = [_path(at, base) for at in source]
+    lines = [f"source: {_yaml(paths[0] if len(paths) == 1 else paths)}"]
+    given = _given(settings) | ({"site_per_file": True} if are_sites else {})
+    lines += [f"{key}: {_yaml(value)}" for key, value in given.items()]
+    if settings.depth is None:
+        whose = ", at every site" if are_sites else ""
+        lines.append(f"# depth: 50  # m{whose}. Without it, deep water is assumed.")
+    name = _name(os.path.dirname(locations[0]) if are_sites else locations[0])
+    return Survey(facts, "sites", name, lines, tuple(locations))
+
+
+def _folder(locations: Sequence[str]) -> str | None:
+    """The folder that holds these files and no others."""
+    parent = os.path.dirname(locations[0])
+    is_whole = files.is_folder(parent) and files.expand_folder(parent) == sorted(locations)
+    return parent if is_whole else None
+
+
+def _as_one(locations: Sequence[str], options: ReadOptions) -> _Read:
     formats, indexes, sums = [], [], []
     for location in locations:
         format_name, runs = read_waves(location, options)
@@ -73,14 +111,29 @@ def _waves(locations: Sequence[str], options: ReadOptions) -> dict[str, Any]:
     if not indexes:
         names = ", ".join(map(files.redacted, locations))
         raise InputError(f"{names}: there is no record, or none in the period asked for.")
-    line = merge(indexes, options)
+    return formats, merge(indexes, options), sums
+
+
+def _as_sites(locations: Sequence[str], options: ReadOptions) -> _Read:
+    require_distinct(locations)
+    indexes, sums = [], []
+    for location in locations:
+        records, index = side_by_side([location], options)
+        indexes.append(index)
+        sums.append(_sums(records, options))
+    return [read_waves(at, options)[0] for at in locations], stacked(indexes), sums
+
+
+def _facts(
+    formats: Sequence[str], line: Timeline, sums: Sequence[Mapping[str, Any]], options: ReadOptions
+) -> dict[str, Any]:
     depth = "deep water" if np.isinf(options.depth) else f"a depth of {options.depth:g} m"
     means = _means(line, sums)
     dated = line.shares is None
     return {
         "kind": "waves" if dated else "occurrence table",
         "format": ", ".join(dict.fromkeys(formats)),
-        "files": len(locations),
+        "files": len(formats),
         "sites": len(line.places),
         "records": line.records,
         "valid": line.valid,
@@ -109,7 +162,8 @@ def _sums(run: Records, options: ReadOptions) -> dict[str, Any]:
 def _means(line: Timeline, sums: Sequence[Mapping[str, Any]]) -> dict[str, float]:
     totals: dict[str, Any] = {}
     for number, its in enumerate(sums):
-        rows = line.row[line.run == number]
+        layer = slice(number, number + 1) if line.is_stacked else slice(None)
+        rows = line.row[layer][line.run[layer] == number]
         for name, both in its.items():
             chosen = both[:, line.places.rows] if both.shape[1] > 1 else both
             totals[name] = totals.get(name, 0) + chosen[:, :, rows].sum(axis=(1, 2))

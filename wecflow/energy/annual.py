@@ -1,13 +1,16 @@
-"""Annual energy and capture width ratio, from the monthly sums of ``power`` and ``flux``."""
+"""Annual energy and capture width ratio, from the monthly sums of ``power`` and ``flux``.
 
-import warnings
+The column ``at`` of each table is its rows' site.
+"""
+
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from wecflow.conventions import HOURS_PER_YEAR, Booleans, Floats
+from wecflow.conventions import HOURS_PER_YEAR, Booleans, Columns, Floats
 from wecflow.energy.output import Output
 from wecflow.waves.monthly import MonthlySums
 from wecflow.waves.timeline import MONTH_SHARES, SEASON_MONTHS
@@ -23,25 +26,36 @@ def annual_energy(mean_power: Floats, output: Output) -> Floats:
 
 
 def aep_table(sums: MonthlySums, output: Output) -> pd.DataFrame:
+    return pd.DataFrame(aep_columns(sums, output)).set_index("at")
+
+
+def cwr_table(
+    sums: MonthlySums, output: Output, periods: Mapping[str, Booleans], **options: Any
+) -> pd.DataFrame:
+    return pd.DataFrame(cwr_columns(sums, output, periods, **options)).set_index("at")
+
+
+def aep_columns(sums: MonthlySums, output: Output) -> Columns:
     """One row per site. The balanced AEP gives each calendar month its share of the year.
 
     P50 is the balanced AEP. P90 is the energy that a further year exceeds nine times in ten, from
     the spread of the well-covered years, allowing for how few they are.
     """
-    table = _means(sums, sums.everything, sums.end - sums.start, output)
-    aep = annual_energy(table["mean_power_kw"].to_numpy() * 1e3, output)
+    table = _means(sums, sums.everything, (sums.end - sums.start)[:, None], output)
+    aep = annual_energy(table["mean_power_kw"] * 1e3, output)
     balanced = annual_energy(sums.balanced("power", sums.everything)[:, 0], output)
     at_rating = output.rating * HOURS_PER_YEAR / 1e6
-    table.insert(3, "aep_mwh", aep)
-    table.insert(4, "capacity_factor", aep / at_rating)
+    first = {name: table[name] for name in ("at", "records", "coverage", "mean_power_kw")}
+    table = first | {"aep_mwh": aep, "capacity_factor": aep / at_rating} | table
     table["aep_balanced_mwh"] = balanced
     table["capacity_factor_balanced"] = balanced / at_rating
     table["months"] = sums.months(sums.everything)[:, 0]
 
     yearly = yearly_energy(sums, output)
     table["years"] = years = np.isfinite(yearly).sum(axis=1)
-    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
-        spread = np.nan_to_num(np.nanstd(yearly, axis=1, ddof=1) / np.nanmean(yearly, axis=1))
+    with np.errstate(invalid="ignore", divide="ignore"):
+        relative = yearly * (years / np.nansum(yearly, axis=1))[:, None] - 1
+        spread = np.sqrt(np.nansum(relative**2, axis=1) / (years - 1))
         reach = stdtrit(years - 1, 0.9) * np.sqrt(1 + 1 / years)
     table["p50_mwh"] = np.where(years >= LEAST_YEARS, balanced, np.nan)
     table["p90_mwh"] = table["p50_mwh"] * np.maximum(1 - reach * spread, 0)
@@ -68,7 +82,7 @@ def yearly_energy(sums: MonthlySums, output: Output) -> Floats:
     return annual_energy(np.where(adequate, sums.balanced("power", each_year), np.nan), output)
 
 
-def years_table(sums: MonthlySums, output: Output) -> pd.DataFrame:
+def years_columns(sums: MonthlySums, output: Output) -> Columns:
     return _by_year(
         sums,
         records=sums["records"].sum(axis=2).astype(int),
@@ -77,7 +91,7 @@ def years_table(sums: MonthlySums, output: Output) -> pd.DataFrame:
     )
 
 
-def load_hours(sums: MonthlySums, output: Output) -> pd.DataFrame:
+def load_hours(sums: MonthlySums, output: Output) -> Columns:
     """Each year's hours of data, and of rated power. Their ratio is the capacity factor."""
     delivered = sums["power"].sum(axis=2) * output.availability * output.transmission
     return _by_year(
@@ -87,21 +101,21 @@ def load_hours(sums: MonthlySums, output: Output) -> pd.DataFrame:
     )
 
 
-def _by_year(sums: MonthlySums, **columns: Floats) -> pd.DataFrame:
-    """One row per site (the index) and year that has data."""
+def _by_year(sums: MonthlySums, **columns: Floats) -> Columns:
+    """One row per site and year that has data."""
     sites, years = np.nonzero(sums["seconds"].sum(axis=2))
     rows = {name: values[sites, years] for name, values in columns.items()}
-    return pd.DataFrame({"year": sums.years[years], **rows}, index=sites)
+    return {"at": sites, "year": sums.years[years], **rows}
 
 
-def cwr_table(
+def cwr_columns(
     sums: MonthlySums,
     output: Output,
     periods: Mapping[str, Booleans],
     also: Sequence[str] = (),
     balanced: bool = False,
-) -> pd.DataFrame:
-    """One row per site (the index), period and season that has data. A period is a set of years.
+) -> Columns:
+    """One row per site, period and season that has data. A period is a set of years.
 
     A year's DJF is its own January, February and December, so its seasons add up to it.
     ``also`` names further series to give the mean of. ``balanced`` gives each month its share
@@ -109,15 +123,15 @@ def cwr_table(
     """
     labels = [(period, season) for period in periods for season in SEASON_MONTHS]
     cells = np.array([np.outer(periods[period], SEASON_MONTHS[at]) for period, at in labels])
-    span = np.einsum("gym,ym->g", cells, sums.calendar_seconds)
+    span = sums.own_years @ np.einsum("gym,ym->yg", cells, sums.calendar_seconds)
     table = _means(sums, cells, span, output, also, balanced)
     if balanced:
         table["months"] = sums.months(cells).ravel()
-    sites = len(sums["records"])
-    table.index = np.repeat(np.arange(sites), len(labels))
-    table.insert(0, "period", [period for period, _ in labels] * sites)
-    table.insert(1, "season", [season for _, season in labels] * sites)
-    return table[table["coverage"] > 0]
+    period, season = np.tile(np.array(labels, dtype=object).T, len(sums["records"]))
+    has_data = table["coverage"] > 0
+    return {
+        name: at[has_data] for name, at in ({"period": period, "season": season} | table).items()
+    }
 
 
 def _means(
@@ -127,7 +141,7 @@ def _means(
     output: Output,
     also: Sequence[str] = (),
     balanced: bool = False,
-) -> pd.DataFrame:
+) -> Columns:
     """Rows by site, then by group of the ``cells[group, year, month]``."""
     seconds = sums.over("seconds", cells)
 
@@ -147,4 +161,5 @@ def _means(
             "mean_flux_kw_m": flux / 1e3,
             **{name: mean(name) for name in also},
         }
-    return pd.DataFrame({name: values.ravel() for name, values in columns.items()})
+    sites = np.repeat(np.arange(len(seconds)), len(cells))
+    return {"at": sites, **{name: values.ravel() for name, values in columns.items()}}

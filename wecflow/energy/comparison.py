@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from wecflow.conventions import Floats
+from wecflow.conventions import Columns, Floats
 from wecflow.waves.binning import cell_index, histogram
 from wecflow.waves.monthly import MonthlySums
 
@@ -14,6 +14,7 @@ DIAGNOSTIC_EDGES = {
     "epsilon_0": np.append(np.arange(0, 0.71, 0.05), 100),
     "epsilon_j": np.append(np.arange(0, 1.01, 0.1), 1e6),
 }
+_SUMMED = ("power", "flux", "ours", "theirs", "saturation")
 
 
 def products(power: Floats, reference: Floats) -> dict[str, Floats]:
@@ -54,52 +55,44 @@ def errors(sums: MonthlySums) -> pd.DataFrame:
 
 def binned_sums(
     sea: Mapping[str, Floats], series: Mapping[str, Floats], duration: Floats
-) -> pd.DataFrame:
-    """Sums over each bin of each diagnostic that the sea has. Those of two spans can be added."""
+) -> dict[str, Floats]:
+    """For each diagnostic that the sea has, ``[sum, site, bin]``. Two spans' can be added."""
     sites, valid = len(series["power"]), ~np.isnan(series["power"])
-    names = [name for name in ("power", "flux", "ours", "theirs", "saturation") if name in series]
-    weighted: dict[str, Floats | float] = {
-        "records": 1.0,
-        "seconds": duration,
-        **{at: series[at] * duration for at in names},
-    }
-    frames = {}
+    weights: list[Floats | float] = [1.0, duration]
+    weights += [series[name] * duration if name in series else np.nan for name in _SUMMED]
+    found = {}
     for by, edges in DIAGNOSTIC_EDGES.items():
         if by in sea:
             bins = len(edges) - 1
             cells = cell_index([sea[by]], [edges])
             cells = np.where(valid & (cells >= 0), cells + bins * np.arange(sites)[:, None], -1)
-            frames[by] = pd.DataFrame(
-                {name: histogram(cells, sites * bins, at) for name, at in weighted.items()},
-                index=pd.MultiIndex.from_product([range(sites), range(bins)], names=["at", "bin"]),
+            sums = [histogram(cells, sites * bins, weight) for weight in weights]
+            found[by] = np.reshape(sums, (-1, sites, bins))
+    return found
+
+
+def diagnostics(binned: Mapping[str, Floats], width: float | None) -> Columns:
+    """A row for each site, in ``at``, and each bin with records. Flux is in kW/m."""
+    parts = []
+    for by, sums in binned.items():
+        site, index = np.nonzero(sums[0])
+        records, seconds, power, flux, ours, theirs, saturation = sums[:, site, index]
+        _, all_seconds, all_power = sums[:3].sum(axis=2)[:, site]
+        edges = np.append(DIAGNOSTIC_EDGES[by][:-1], np.inf) / (1e3 if by == "flux" else 1)
+        with np.errstate(invalid="ignore", divide="ignore"):
+            parts.append(
+                {
+                    "at": site,
+                    "by": np.full(len(site), by.replace("flux", "flux_kw_m"), dtype=object),
+                    "lower": edges[index],
+                    "upper": edges[index + 1],
+                    "records": records.astype(int),
+                    "time_share": seconds / all_seconds,
+                    "energy_share": power / all_power,
+                    "mean_power_kw": power / seconds / 1e3,
+                    "cwr": power / flux / (width or np.nan),
+                    "error_pct": 100 * (ours / theirs - 1),
+                    "saturation_rate": saturation / seconds,
+                }
             )
-    return pd.concat(frames, names=["by"])
-
-
-def diagnostics(sums: pd.DataFrame, width: float | None) -> pd.DataFrame:
-    """A row for each bin with records, indexed by site. Flux is in kW/m."""
-    sums = sums[sums["records"] > 0].reindex(
-        columns=[*sums, *{"ours", "theirs", "saturation"} - {*sums}]
-    )
-    totals = sums.groupby(["by", "at"]).transform("sum")
-    by, site, index = (sums.index.get_level_values(level) for level in range(3))
-    limits = np.array(
-        [DIAGNOSTIC_EDGES[name][at : at + 2] for name, at in zip(by, index, strict=True)]
-    )
-    limits = limits.reshape(-1, 2) / np.where(by == "flux", 1e3, 1)[:, None]
-    is_last = index == by.map(lambda name: len(DIAGNOSTIC_EDGES[name]) - 2)
-    table = pd.DataFrame(
-        {
-            "by": by.str.replace("flux", "flux_kw_m"),
-            "lower": limits[:, 0],
-            "upper": np.where(is_last, np.inf, limits[:, 1]),
-            "records": sums["records"].astype(int),
-            "time_share": sums["seconds"] / totals["seconds"],
-            "energy_share": sums["power"] / totals["power"],
-            "mean_power_kw": sums["power"] / sums["seconds"] / 1e3,
-            "cwr": sums["power"] / sums["flux"] / (width or np.nan),
-            "error_pct": 100 * (sums["ours"] / sums["theirs"] - 1),
-            "saturation_rate": sums["saturation"] / sums["seconds"],
-        }
-    )
-    return table.set_axis(site)
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}

@@ -47,7 +47,7 @@ def binned(record: PowerRecord, widths: Mapping[str, float]) -> tuple[Matrix, pd
             squares / np.where(count > 1, count - 1, np.nan)
         )
     matrix = grid.with_values(columns["capture_width_m"])
-    return matrix, matrix.to_frame(**columns)
+    return matrix, pd.DataFrame(matrix.rows(**columns))
 
 
 def empty_grid(record: PowerRecord, widths: Mapping[str, float]) -> Matrix:

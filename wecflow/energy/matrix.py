@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
-import pandas as pd
 
-from wecflow.conventions import Floats
+from wecflow.conventions import Columns, Floats
 from wecflow.waves.binning import Placement, Widths, centres
 
 
@@ -53,7 +52,7 @@ class Matrix:
             values = np.where(np.isnan(between) | (empty > 0), values, between)
         return values, empty
 
-    def to_frame(self, **columns: Floats) -> pd.DataFrame:
+    def rows(self, **columns: Floats) -> Columns:
         """A row for each filled bin, with its edges and these arrays, shaped like ``values``."""
         filled = np.nonzero(~np.isnan(self.values))
         limits = {
@@ -62,9 +61,7 @@ class Matrix:
             for offset, side in enumerate(("lower", "upper"))
         }
         shape = self.values.shape
-        return pd.DataFrame(
-            limits | {name: at.reshape(shape)[filled] for name, at in columns.items()}
-        )
+        return limits | {name: at.reshape(shape)[filled] for name, at in columns.items()}
 
     def _interpolated(self, sea: Mapping[str, Floats]) -> Floats:
         padded = np.pad(self.values, 1, constant_values=np.nan)

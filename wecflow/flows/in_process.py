@@ -4,7 +4,8 @@ import logging
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
-from typing import Any
+from functools import partial
+from importlib import import_module
 
 from prefect import flow
 from prefect.client.orchestration import get_client
@@ -14,12 +15,10 @@ from prefect.settings import PREFECT_API_URL, temporary_settings
 
 from wecflow.errors import InputError
 from wecflow.flows import FLOW_NAME
+from wecflow.flows.embedded import embedded_server
 from wecflow.flows.tasks import run_with_tasks
 from wecflow.pipeline import CampaignRun
 from wecflow.readers.files import redacted
-from wecflow.runtime.tether import tethered
-
-_SERVER_START_SECONDS = 180
 
 
 def run_as_flow(run: CampaignRun) -> None:
@@ -32,12 +31,12 @@ def run_as_flow(run: CampaignRun) -> None:
     def campaign() -> None:
         run_with_tasks(run)
 
-    with _quiet_console(), _server():
+    with _quiet_console(), _server(run):
         campaign()
 
 
 @contextmanager
-def _server() -> Iterator[None]:
+def _server(run: CampaignRun) -> Iterator[None]:
     with ExitStack() as stack:
         if url := PREFECT_API_URL.value():
             with get_client(sync_client=True) as client:
@@ -47,27 +46,16 @@ def _server() -> Iterator[None]:
                         "it, unset PREFECT_API_URL, or run with --direct."
                     )
         else:
-            stack.enter_context(temporary_settings({PREFECT_API_URL: _embedded_server(stack)}))
+            url = stack.enter_context(embedded_server(partial(_import_ahead, run)))
+            stack.callback(_drain_queues)
+            stack.enter_context(temporary_settings({PREFECT_API_URL: url}))
         yield
 
 
-def _embedded_server(stack: ExitStack) -> str:
-    """Prefect's own temporary server, tied to this process so that a kill leaves none behind."""
-    from prefect.server.api.server import SubprocessASGIServer
-
-    class TetheredServer(SubprocessASGIServer):
-        _instances: dict[Any, Any] = {}  # noqa: RUF012
-
-        def _run_uvicorn_command(self) -> Any:
-            process = super()._run_uvicorn_command()
-            stack.enter_context(tethered(process.pid))
-            return process
-
-    server = TetheredServer()
-    stack.callback(server.stop)
-    server.start(timeout=_SERVER_START_SECONDS)
-    stack.callback(_drain_queues)
-    return server.api_url
+def _import_ahead(run: CampaignRun) -> None:
+    """Spend the server's start on what the run would otherwise wait for."""
+    for module in ("prefect.flow_engine", *["wecflow.report.page"] * run.campaign.settings.report):
+        import_module(module)
 
 
 def _drain_queues() -> None:

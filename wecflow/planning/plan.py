@@ -30,6 +30,7 @@ STAGES = (
     "estimate",
     "reduce",
 )
+MANY_SOURCES = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +70,12 @@ def make_plan(
         builder.notes.append(Note("warning", text))
     errors = _plan_sources(builder, runs, analyses)
     builder.notes += configurations.notes
+    if sum(len(source.sites) == 1 for source in builder.sources.values()) > MANY_SOURCES:
+        text = (
+            "Each site is a source of its own. Sites that share their settings take a fraction of "
+            "the time and the files as one source: name their folder as its 'source'."
+        )
+        builder.notes.append(Note("assumption", text))
     cases = []
     for site, jobs in analyses.items():
         if site in builder.sources:

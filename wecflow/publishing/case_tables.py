@@ -5,13 +5,15 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from wecflow.conventions import Columns
 from wecflow.energy.annual import long_term
 from wecflow.energy.ranking import levelised_cost
 from wecflow.planning.plan import PlannedCase
 from wecflow.runtime.store import Store
-from wecflow.runtime.table_parts import labelled, read_parts, with_status
+from wecflow.runtime.table_parts import length, read_parts, stack
 from wecflow.stages.case import Case
 from wecflow.stages.estimate.matrices import SAM
 
@@ -50,6 +52,32 @@ _COUNTS = (
 )
 
 
+class Parts:
+    """The parts of each table, each with the values that all its rows share."""
+
+    def __init__(self) -> None:
+        self._parts: dict[str, list[tuple[dict[str, Any], int]]] = defaultdict(list)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._parts)
+
+    def add(self, name: str, table: Columns, source: str, status: str, **labels: Any) -> None:
+        """Rows that have a status of their own, such as a fit that failed, keep it."""
+        if rows := length(table):
+            self._parts[name].append(
+                ({"status": status, **table, **labels, "source": source}, rows)
+            )
+
+    def joined(self, name: str, leading: Sequence[str]) -> pd.DataFrame:
+        parts = self._parts.get(name, [])
+        found = stack([part for part, _ in parts], [rows for _, rows in parts])
+        last = ["source", "status"]
+        names = [*dict.fromkeys(at for at in (*leading, *found) if at not in last), *last]
+        table = pd.DataFrame(found, copy=False).reindex(columns=names)
+        gapped = [name for name in _COUNTS if name in table and table[name].dtype.kind == "f"]
+        return table.astype(dict.fromkeys(gapped, "Int64")) if gapped else table
+
+
 def case_tables(
     store: Store, cases: Sequence[PlannedCase], done: set[str]
 ) -> dict[str, pd.DataFrame]:
@@ -57,73 +85,58 @@ def case_tables(
 
     Points of a sweep are only in the tables that have its columns, so the others' keys are unique.
     """
-    parts: dict[str, list[pd.DataFrame]] = defaultdict(list)
+    parts = Parts()
     for planned in cases:
         case = planned.case
-        for name, table in _rows(store, planned, done):
+        for name, table, status in _rows(store, planned, done):
+            labels: dict[str, Any] = case.configuration.labels
             if name in ("sensitivity", "diagnostics"):
-                table = table.assign(**_sweep_labels(case))
+                labels |= _sweep_labels(case)
             elif case.configuration.sweep is not None:
                 continue
-            if len(table):
-                parts[name].append(labelled(table, **case.configuration.labels))
-    tables = {
-        name: joined(parts[name], (_COLUMNS | _LEADING).get(name, KEYS))
-        for name in {*parts, *_COLUMNS}
-    }
+            parts.add(name, table, case.site, status, **labels)
+    leading = _COLUMNS | _LEADING
+    tables = {name: parts.joined(name, leading.get(name, KEYS)) for name in {*parts, *_COLUMNS}}
     tables["sensitivity"] = _with_changes(tables["sensitivity"])
     return tables
 
 
-def _rows(store: Store, planned: PlannedCase, done: set[str]) -> Iterator[tuple[str, pd.DataFrame]]:
+def _rows(store: Store, planned: PlannedCase, done: set[str]) -> Iterator[tuple[str, Columns, str]]:
     case = planned.case
     units = [(job, unit) for job in planned.reductions for unit in job.units]
     if case.out_of_depth:
-        blank = with_status(
-            pd.DataFrame({"site": sorted(case.out_of_depth)}), case.site, "not applicable"
-        )
-        yield "aep", blank
+        yield "aep", {"site": np.array(sorted(case.out_of_depth), dtype=object)}, "not applicable"
     if not units and case.out_of_depth:
         return
     if not units or not done.issuperset(unit.fingerprint for _, unit in units):
-        blank = with_status(pd.DataFrame({"site": [case.site]}), case.site, "incomplete")
-        yield from dict.fromkeys(_COLUMNS, blank).items()
+        for name in _COLUMNS:
+            yield name, {"site": np.array([case.site], dtype=object)}, "incomplete"
         return
-    found: dict[str, list[pd.DataFrame]] = defaultdict(list)
     for job, unit in units:
-        for name, table in read_parts(store, job, unit).items():
-            found[name].append(table)
-    whole = {name: pd.concat(tables, ignore_index=True) for name, tables in found.items()}
-    for name, table in _own(case, whole).items():
-        kept = table if name in ("matrices", SAM) else table[~table["site"].isin(case.out_of_depth)]
-        yield name, with_status(kept, case.site, "complete")
+        for name, table in _own(
+            case, read_parts(store, f"{job.output}/{unit.fingerprint}")
+        ).items():
+            if case.out_of_depth and name not in ("matrices", SAM):
+                kept = np.array([site not in case.out_of_depth for site in table["site"]], bool)
+                table = {column: values[kept] for column, values in table.items()}
+            yield name, table, "complete"
 
 
-def joined(parts: Sequence[pd.DataFrame], leading: Sequence[str]) -> pd.DataFrame:
-    # Columns with no value are put back by name, so that they do not decide a column's type.
-    filled = [part.dropna(axis=1, how="all") for part in parts]
-    table = pd.concat(filled, ignore_index=True) if parts else pd.DataFrame()
-    names = dict.fromkeys([*leading, *(name for part in parts for name in part)])
-    last = [name for name in ("source", "status") if name in names or not parts]
-    table = table.reindex(columns=[*(name for name in names if name not in last), *last])
-    gapped = [name for name in _COUNTS if name in table and table[name].dtype.kind == "f"]
-    return table.astype(dict.fromkeys(gapped, "Int64"))
-
-
-def _own(case: Case, parts: dict[str, pd.DataFrame]) -> Mapping[str, pd.DataFrame]:
+def _own(case: Case, parts: dict[str, Columns]) -> Mapping[str, Columns]:
+    if (aep := parts.get("aep")) is None:
+        return parts
     if cost := case.configuration.device.settings.cost:
-        aep = parts["aep"]
-        energies = {"lcoe": long_term(aep), "lcoe_p50": aep["p50_mwh"], "lcoe_p90": aep["p90_mwh"]}
+        balanced = long_term(pd.DataFrame({at: aep[at] for at in ("aep_mwh", "aep_balanced_mwh")}))
+        energies = {"lcoe": balanced, "lcoe_p50": aep["p50_mwh"], "lcoe_p90": aep["p90_mwh"]}
         for column, energy in energies.items():
-            aep[column] = levelised_cost(**dict(cost), aep_mwh=energy.to_numpy(float))
-    rows = parts["aep"].filter(_FROM_AEP)
+            aep[column] = levelised_cost(**dict(cost), aep_mwh=np.asarray(energy, float))
+    rows = {name: aep[name] for name in _FROM_AEP if name in aep}
     if "errors" in parts and case.reference:
-        estimator = case.reference.estimator
-        kind = "spectra" if estimator.source.bands else "jonswap"
+        kind = "spectra" if case.reference.estimator.source.bands else "jonswap"
         reference = kind if case.configuration.models else "measured"
-        rows = rows.merge(parts.pop("errors"), on="site").assign(reference=reference)
-    elif "saturation_rate" in parts["aep"]:
-        rows["saturation_rate"] = parts["aep"]["saturation_rate"]
+        rows |= parts.pop("errors") | {"reference": np.full(length(aep), reference, object)}
+    elif "saturation_rate" in aep:
+        rows["saturation_rate"] = aep["saturation_rate"]
     return parts | {"sensitivity": rows}
 
 
@@ -131,7 +144,7 @@ def _sweep_labels(case: Case) -> dict[str, Any]:
     configuration = case.configuration
     if configuration.sweep is None:
         return dict.fromkeys(SWEEP)
-    values = {key: _as_text(value) for key, value in configuration.values.items()}
+    values = {key: swept_text(value) for key, value in configuration.values.items()}
     labels = {
         "sweep": configuration.sweep,
         "setting": "; ".join(values),
@@ -140,7 +153,7 @@ def _sweep_labels(case: Case) -> dict[str, Any]:
     return labels | values
 
 
-def _as_text(value: Any) -> str:
+def swept_text(value: Any) -> str:
     if isinstance(value, float):
         return f"{value:.12g}"
     return value if isinstance(value, str) else "none" if value is None else json.dumps(value)

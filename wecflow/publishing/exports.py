@@ -4,8 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from wecflow.campaign.names import path_name
+from wecflow.conventions import Floats
 from wecflow.publishing.case_tables import KEYS
 from wecflow.waves.parametric import PERIOD_KINDS
 
@@ -14,38 +17,75 @@ _MOST_EXPORTS = 500
 
 def to_csv(table: pd.DataFrame) -> bytes:
     """CSV in which a spreadsheet takes no one's text for a formula, and reads accents rightly."""
-    safe = table.rename(columns=_as_text)
-    for name, column in safe.select_dtypes(include=["object", "string"]).items():
-        safe[name] = column.map({value: _as_text(value) for value in column.unique()})
-    text = str(safe.to_csv(index=False, float_format="%.7g", lineterminator="\n"))
+    lines = [",".join(_quoted(_as_text(name)) for name in table)]
+    if len(table):
+        columns = [_cells(column) for _, column in table.items()]
+        lines += pc.binary_join_element_wise(
+            *columns, pa.scalar(",", pa.large_string())
+        ).to_pylist()
+    text = "\n".join([*lines, ""])
     return text.encode("ascii" if text.isascii() else "utf-8-sig")
 
 
 def matrix_files(matrices: pd.DataFrame, ending: str = "") -> Iterator[tuple[str, bytes]]:
     """Each matrix on two axes in kW, with empty bins blank."""
-    for keys, rows in list(matrices.groupby(KEYS, sort=False))[:_MOST_EXPORTS]:
-        rows = rows.dropna(axis=1, how="all")
-        axes = [name.removesuffix("_lower") for name in rows if name.endswith("_lower")]
+    edges = {
+        name: at.to_numpy(float) for name, at in matrices.filter(regex="_(lower|upper)$").items()
+    }
+    power, written = matrices["power_kw"].to_numpy(float), {}
+    groups = sorted(matrices.groupby(KEYS).indices.items(), key=lambda group: group[1][0])
+    for keys, rows in groups[:_MOST_EXPORTS]:
+        axes = [
+            at[:-6] for at in edges if at.endswith("_lower") and not np.isnan(edges[at][rows[0]])
+        ]
         if len(axes) != 2:
             continue
         period = next(name for name in axes if name in PERIOD_KINDS)
-        (hm0, hm0_axis), (periods, period_axis) = (_centres(rows, name) for name in ("hm0", period))
-        grid = rows["power_kw"].set_axis(pd.MultiIndex.from_arrays([hm0, periods])).unstack()
-        name = f"matrices/{'_'.join(path_name(key) for key in keys)}{ending}"
-        corner = f"Hs(m)/{period.title()}(s) kW"
-        yield f"{name}.csv", _laid_out(grid.reindex(hm0_axis, columns=period_axis), corner)
+        sides = [
+            edges[f"{at}_{side}"][rows] for at in ("hm0", period) for side in ("lower", "upper")
+        ]
+        bins = np.array([*sides, power[rows]])
+        # A given matrix is the same at every site.
+        if (key := (period, bins.tobytes())) not in written:
+            written[key] = _laid_out(bins, f"Hs(m)/{period.title()}(s) kW")
+        yield f"matrices/{'_'.join(map(path_name, keys))}{ending}.csv", written[key]
 
 
-def _centres(rows: pd.DataFrame, axis: str) -> tuple[pd.Series, np.ndarray]:
-    """Each row's centre, and every centre up to the last if the bins are even."""
-    lower, upper = rows[f"{axis}_lower"], rows[f"{axis}_upper"]
+def _laid_out(bins: Floats, corner: str) -> bytes:
+    (rows, heights), (columns, periods) = _axis(*bins[:2]), _axis(*bins[2:4])
+    grid = np.full((len(heights) + 1, len(periods) + 1), "", dtype=object)
+    grid[0], grid[1:, 0] = [corner, *_numbers(periods, 6)], _numbers(heights, 6)
+    grid[rows + 1, columns + 1] = _numbers(bins[4], 6)
+    return "".join(",".join(row) + "\n" for row in grid).encode()
+
+
+def _axis(lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+    """Each bin's place among the centres: every one up to the last, if the bins are even."""
     centres, width = ((lower + upper) / 2).round(6), float((upper - lower).max())
     even = np.round(np.arange(centres.max(), 0, -width)[::-1], 6)
-    return centres, even if centres.isin(even).all() else np.unique(centres)
+    axis = even if np.isin(centres, even).all() else np.unique(centres)
+    return np.searchsorted(axis, centres), axis
 
 
-def _laid_out(grid: pd.DataFrame, corner: str) -> bytes:
-    return str(grid.to_csv(index_label=corner, float_format="%.6g", lineterminator="\n")).encode()
+def _cells(column: pd.Series) -> pa.Array:
+    """Each distinct value is written once, which is many times faster than pandas."""
+    codes, values = pd.factorize(column)
+    if column.dtype.kind == "f":
+        texts = _numbers(values, 7)
+    elif column.dtype.kind == "M":
+        texts = list(values.astype(str))
+    else:
+        texts = [_quoted(_as_text(value)) for value in values]
+    return pa.array([*texts, ""], pa.large_string()).take(codes % (len(texts) + 1))
+
+
+def _numbers(values: Floats, digits: int) -> list[str]:
+    return list(map(f"%.{digits}g".__mod__, values.tolist()))
+
+
+def _quoted(value: object) -> str:
+    text = str(value)
+    return '"{}"'.format(text.replace('"', '""')) if any(at in text for at in ',"\n\r') else text
 
 
 def _as_text(value: object) -> object:

@@ -1,6 +1,5 @@
 """The tables of a grid again, as maps on latitude and longitude."""
 
-import warnings
 from collections.abc import Mapping
 
 import numpy as np
@@ -8,25 +7,18 @@ import pandas as pd
 import xarray as xr
 
 from wecflow.campaign.names import path_name
+from wecflow.publishing.dimensions import DIMENSIONS
 from wecflow.runtime import layout
+from wecflow.runtime.arrays import Array
 from wecflow.runtime.store import Store
 from wecflow.runtime.variables import attributes, column_unit
 from wecflow.sources.source import Source
 
 ROOT = "maps.zarr"
-_CASE = ["device", "solver", "method"]
-# The columns of each table that become further dimensions.
-_DIMENSIONS = {
-    "resource": [],
-    "resource_months": ["month"],
-    "trends": ["variable", "season"],
-    "extremes": ["return_period_years"],
-    "access": ["hm0_limit", "window_hours", "month"],
-    "aep": _CASE,
-    "periods": [*_CASE, "survival_hm0", "period", "season"],
-    "power_trends": [*_CASE, "survival_hm0", "variable", "season"],
-    "siwed": ["device"],
-}
+_MAPPED = (
+    *("resource", "resource_months", "trends", "extremes", "access"),
+    *("aep", "periods", "power_trends", "siwed"),
+)
 
 
 def write_maps(
@@ -36,21 +28,28 @@ def write_maps(
     store.remove(ROOT)
     written: dict[str, dict[str, str]] = {}
     for name, source in sources.items():
-        for kind, dims in _DIMENSIONS.items():
-            rows = tables.get(kind)
+        for kind in _MAPPED:
+            rows, dims = tables.get(kind), DIMENSIONS[kind][1:]
             if source.timeline.places.grid is None or rows is None:
                 continue
             rows = rows[rows["site"].isin(source.sites) & (rows["status"] != "incomplete")]
             if len(rows):
                 group = f"{path_name(name)}/{kind}"
-                with warnings.catch_warnings(action="ignore", category=UserWarning):
-                    _mapped(source, rows, dims, kind).to_zarr(
-                        store.zarr_store(ROOT), group=group, consolidated=False
-                    )
+                _write(store, f"{ROOT}/{group}", _mapped(source, rows, dims, kind))
                 written.setdefault(name, {})[kind] = f"{ROOT}/{group}"
     if written:
         layout.consolidate(store, ROOT)
     return written
+
+
+def _write(store: Store, path: str, dataset: xr.Dataset) -> None:
+    layout.ensure_parents(store, path)
+    for name, at in dataset.variables.items():
+        described = (None, [str(dim) for dim in at.dims], at.attrs)
+        array = Array.create(store, f"{path}/{name}", at.shape, at.dtype, *described)
+        array.write(at.to_numpy())
+    labels = " ".join(str(name) for name in dataset.coords if name not in dataset.dims)
+    layout.write_group(store, path, dataset.attrs | {"coordinates": labels})
 
 
 def _mapped(source: Source, rows: pd.DataFrame, dims: list[str], kind: str) -> xr.Dataset:
@@ -62,14 +61,19 @@ def _mapped(source: Source, rows: pd.DataFrame, dims: list[str], kind: str) -> x
     cell = np.unravel_index(places.rows[pd.Index(source.sites).get_indexer(rows["site"])], size)
     axes = {dim: pd.factorize(rows[dim]) for dim in dims}
     where = (*(codes for codes, _ in axes.values()), *cell)
+    of_variables = dict(zip(rows["variable"], rows["unit"], strict=True)) if "unit" in rows else {}
     arrays = {}
     for name, column in rows.drop(columns=dims).select_dtypes(["number", "bool"]).items():
         values = np.full((*(len(labels) for _, labels in axes.values()), *size), np.nan, np.float32)
         values[where] = column.to_numpy(float, na_value=np.nan)
-        arrays[name] = ([*dims, *grid], values, {"units": column_unit(str(name))})
+        arrays[name] = ([*dims, *grid], values, {"units": column_unit(str(name), of_variables)})
     sea = np.isin(np.arange(np.prod(size)), places.rows).reshape(size)
     coords = {
-        dim: (dim, np.asarray(labels.tolist(), dtype=object if labels.dtype == object else None))
+        dim: (
+            dim,
+            np.asarray(labels.tolist(), dtype=None if labels.dtype.kind in "iuf" else object),
+            {"units": column_unit(dim)} if labels.dtype.kind in "iuf" else {},
+        )
         for dim, (_, labels) in axes.items()
     }
     dataset = xr.Dataset(arrays, coords, {"source": source.name})
@@ -77,8 +81,8 @@ def _mapped(source: Source, rows: pd.DataFrame, dims: list[str], kind: str) -> x
         {name: (name, axis, attributes(name)) for name, axis in grid.items()}
     )
     if "variable" in dims:
-        units = rows.groupby("variable")["unit"].first()[dataset["variable"].to_numpy()]
-        dataset = dataset.assign_coords(unit=("variable", units.to_numpy(object)))
+        units = [of_variables[name] for name in dataset["variable"].to_numpy()]
+        dataset = dataset.assign_coords(unit=("variable", np.array(units, dtype=object)))
     if kind == "siwed":
         first = dataset["rank_at_site"] == 1
         names = dataset["device"].to_numpy()[first.argmax("device").to_numpy()]

@@ -20,7 +20,7 @@ LAST_RUN = "run.json"
 _LIBRARIES = ("numpy", "scipy", "numba", "pandas", "xarray", "zarr", "dask", "prefect")
 
 
-def record_campaign(store: Store, campaign: Campaign, inputs: Iterable[InputFile]) -> None:
+def campaign_record(campaign: Campaign, inputs: Iterable[InputFile]) -> dict[str, Any]:
     versions = {"wecflow": wecflow.__version__, "python": platform.python_version()}
     record = {
         "settings": campaign.settings.model_dump(mode="json"),
@@ -28,7 +28,7 @@ def record_campaign(store: Store, campaign: Campaign, inputs: Iterable[InputFile
         "versions": versions | {name: version(name) for name in _LIBRARIES},
         "inputs": [{"location": file.location, "sha256": file.sha256} for file in inputs],
     }
-    store.write_json(CAMPAIGN, _without_secrets(record))
+    return dict(_without_secrets(record))
 
 
 def stored_campaign(store: Store, device: str) -> Campaign:

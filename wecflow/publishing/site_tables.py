@@ -1,15 +1,14 @@
 """Joining the parts that the climate stage left, and listing the sources and their sites."""
 
-from collections import defaultdict
-
+import numpy as np
 import pandas as pd
 
 from wecflow.campaign.schema.climate import ClimateSettings
 from wecflow.climate.trends import discoveries
 from wecflow.planning.plan import Plan
-from wecflow.publishing.case_tables import KEYS, joined
+from wecflow.publishing.case_tables import KEYS, Parts
 from wecflow.runtime.store import Store
-from wecflow.runtime.table_parts import read_parts, with_status
+from wecflow.runtime.table_parts import read_parts, stack
 
 _TREND = ["variable", "season", "slope_per_decade", "ci_low", "ci_high", "significant"]
 _COLUMNS = {
@@ -24,7 +23,7 @@ def site_tables(
     store: Store, plan: Plan, climate: ClimateSettings, done: set[str]
 ) -> dict[str, pd.DataFrame]:
     """An analysis with any unit missing gets one row with no numbers, marked incomplete."""
-    parts: dict[str, list[pd.DataFrame]] = defaultdict(list)
+    parts = Parts()
     asked = {
         "resource": True,
         "trends": climate.trends or climate.periods,
@@ -38,14 +37,13 @@ def site_tables(
                 kind = job.output.rpartition("/")[2].partition("-")[0]
                 missing.append("validation" if job.output.startswith("work/validate") else kind)
                 continue
-            for name, table in (
-                pair for unit in job.units for pair in read_parts(store, job, unit).items()
-            ):
-                parts[name].append(with_status(table, site, "complete"))
+            for unit in job.units:
+                for name, table in read_parts(store, f"{job.output}/{unit.fingerprint}").items():
+                    parts.add(name, table, site, "complete")
         for name in missing:
-            parts[name].append(with_status(pd.DataFrame({"site": [site]}), site, "incomplete"))
+            parts.add(name, {"site": np.array([site], dtype=object)}, site, "incomplete")
     names = {*parts, *(name for name, wanted in asked.items() if wanted)}
-    tables = {name: joined(parts[name], _COLUMNS.get(name, ["site"])) for name in names}
+    tables = {name: parts.joined(name, _COLUMNS.get(name, ["site"])) for name in names}
     return tables | {"sources": _sources(plan), "sites": _sites(plan)}
 
 
@@ -80,11 +78,9 @@ def _sources(plan: Plan) -> pd.DataFrame:
 
 def _sites(plan: Plan) -> pd.DataFrame:
     parts = [
-        pd.DataFrame({key: at.values for key, at in source.site_coordinates.items()}).assign(
-            source=name
-        )
+        {key: at.values for key, at in source.site_coordinates.items()} | {"source": name}
         for name, source in plan.sources.items()
     ]
-    table = pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()
+    table = pd.DataFrame(stack(parts, [len(source.sites) for source in plan.sources.values()]))
     table = table.rename(columns={"distance": "distance_km"})
     return table.reindex(columns=["site", "latitude", "longitude", "distance_km", "source"])

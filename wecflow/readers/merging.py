@@ -10,7 +10,7 @@ from wecflow.errors import InputError
 from wecflow.readers.options import ReadOptions
 from wecflow.readers.places import Places, choose_places, same_sites
 from wecflow.readers.records import Quality
-from wecflow.readers.run_index import RunIndex
+from wecflow.readers.run_index import RunIndex, Sampling
 from wecflow.waves.bands import Bands, common_bands
 from wecflow.waves.rounding import resolution
 from wecflow.waves.timeline import left_out_times, padding
@@ -48,6 +48,17 @@ class Timeline:
     calms: int
     shares: Floats | None = None
     """For an occurrence table, each cell's share of the time."""
+    of_sites: Sequence[Sampling] = ()
+    """How each site is sampled, if each is a file. `resolution` is then the coarsest of theirs."""
+
+    @property
+    def is_stacked(self) -> bool:
+        """Whether each layer is instead a block of sites."""
+        return bool(self.of_sites)
+
+    @property
+    def has_ice(self) -> bool:
+        return "ice" in self.dropped
 
     @property
     def valid(self) -> int:

@@ -35,6 +35,8 @@ class Quality(IntEnum):
     FLAGGED = 6
     ICE = 7
     CALM = 8
+    NO_ROW = 9
+    """In a source of one file per site, a time that only other sites have."""
 
 
 @dataclass(frozen=True, eq=False)

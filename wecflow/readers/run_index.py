@@ -4,18 +4,28 @@ import hashlib
 import io
 import json
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from functools import reduce
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from wecflow.conventions import Booleans, Floats, Integers, Times
 from wecflow.readers.records import PERIODS, Quality, Records, Sites
 from wecflow.waves.bands import Bands
+from wecflow.waves.phases import mixed
 from wecflow.waves.rounding import Rounding, rounding_of
 
+# A call to SHA-1 for each record costs more than mixing this many columns.
+_FEW_VALUES = 64
 _ARRAYS = ("time", "digests", "counts", "has_waves", "quality", "shares", "is_modelled")
+
+
+class Sampling(NamedTuple):
+    seconds: float
+    """The usual step between records."""
+    resolution: dict[str, float]
+    """The step to which each height or period that the site has is rounded, or 0."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +48,10 @@ class RunIndex:
     rounding: dict[str, Rounding | None] = field(default_factory=dict)
     lacks_periods: bool = False
     """Whether any record with a height has no period."""
+    tally: dict[str, int] | None = None
+    """For a block of files that are sites, the records that their files held and lost."""
+    of_sites: Sequence[Sampling] = ()
+    """For such a block, how each site is sampled."""
 
     def counts_at(self, rows: Integers) -> Integers:
         """`counts` over these sites. Unless `quality` is kept, the others must be land."""
@@ -60,7 +74,7 @@ def stacked(records: Records) -> Floats:
     return np.array([records.quality, *records.parameters.values(), *spectra], dtype=np.float32)
 
 
-def index_of(records: Records, file: str = "", keep_quality: bool = False) -> RunIndex:
+def _digests(records: Records) -> Integers:
     columns = [records.quality, *records.parameters.values()]
     if records.spectra is not None:
         # The parameters follow from the spectra, but the flux also from the depth.
@@ -73,16 +87,26 @@ def index_of(records: Records, file: str = "", keep_quality: bool = False) -> Ru
     for index, column in enumerate(columns):
         by_time[:, index] = column.T
     by_time[np.isnan(by_time)] = np.nan  # One bit pattern for every NaN.
+    if (words := by_time.reshape(len(by_time), -1).view(np.uint32)).shape[1] <= _FEW_VALUES:
+        return reduce(mixed, words.T, np.zeros(len(words), np.uint64))
     digests = b"".join(
         hashlib.sha1(row.data, usedforsecurity=False).digest()[:8] for row in by_time
     )
+    return np.frombuffer(digests, dtype="<u8")
+
+
+def index_of(
+    records: Records, file: str = "", keep_quality: bool = False, has_digests: bool = True
+) -> RunIndex:
+    """Without ``has_digests``, they are still made if a time repeats, to tell a conflict."""
+    has_digests = has_digests or not (np.diff(records.time.astype(np.int64)) > 0).all()
     valid = records.quality == Quality.VALID
     periods = [values for name, values in records.parameters.items() if name in PERIODS]
     rounded = ("hm0", *PERIODS) if records.spectra is None and records.shares is None else ()
     return RunIndex(
         file,
         records.time,
-        np.frombuffer(digests, dtype="<u8"),
+        _digests(records) if has_digests else np.zeros(len(records.time), dtype="<u8"),
         _counted(records.quality),
         valid.any(axis=1),
         tuple(records.parameters),
@@ -101,8 +125,8 @@ def to_bytes(runs: Sequence[RunIndex]) -> bytes:
     facts = []
     arrays: dict[str, Any] = {}
     for number, run in enumerate(runs):
-        fields = asdict(run)
-        arrays |= {f"{name}{number}": fields.pop(name) for name in _ARRAYS}
+        fields = asdict(replace(run, **dict.fromkeys(_ARRAYS)))  # type: ignore[arg-type]
+        arrays |= {f"{name}{number}": getattr(run, name) for name in _ARRAYS}
         facts.append(fields)
     content = io.BytesIO()
     text = json.dumps(facts, default=np.ndarray.tolist)
@@ -122,6 +146,8 @@ def from_bytes(content: bytes) -> list[RunIndex]:
                 assumptions=tuple(facts["assumptions"]),
                 rounding={name: at and Rounding(*at) for name, at in facts["rounding"].items()},
                 lacks_periods=facts["lacks_periods"],
+                tally=facts["tally"],
+                of_sites=[Sampling(*at) for at in facts["of_sites"]],
                 **{name: arrays.get(f"{name}{number}") for name in _ARRAYS},
             )
             for number, facts in enumerate(json.loads(arrays["facts"].item()))

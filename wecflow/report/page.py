@@ -4,12 +4,14 @@ import base64
 import io
 import warnings
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import cache, partial
 from importlib.resources import files
 from typing import Any
 
 import jinja2
 import pandas as pd
+import xarray as xr
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from wecflow.publishing.publish import REPORT
@@ -103,9 +105,25 @@ _SECTIONS: dict[str, list[Plot]] = {
 }
 
 
+class _ReadOnce(Results):
+    """Many figures draw on each table, and none changes it."""
+
+    def __init__(self, location: str) -> None:
+        super().__init__(location)
+        self.table = cache(self.table)  # type: ignore[method-assign]
+        self._contents = cache(self._contents)  # type: ignore[method-assign]
+
+    def _group(self, root: str, group: str) -> xr.Dataset:
+        """Without Dask, whose import takes longer than a figure, or the other groups' metadata."""
+        location = self._store.location(root)
+        return xr.open_zarr(
+            location, group, chunks=None, consolidated=False, decode_timedelta=False
+        )
+
+
 def write_report(location: str) -> str:
     """Write the report into a store, and return where it is."""
-    store, results = Store(location), Results(location)
+    store, results = Store(location), _ReadOnce(location)
     with warnings.catch_warnings():
         # The page itself says what is incomplete, and a missing glyph shows as a box.
         warnings.filterwarnings("ignore", "Some units|Glyph|All-NaN")
@@ -123,14 +141,17 @@ def _render(results: Results) -> str:
         lstrip_blocks=True,
         undefined=jinja2.StrictUndefined,
     )
-    figures = {section: list(_drawn(results, plots)) for section, plots in _SECTIONS.items()}
+    lead = _lead(results)
+    # One bar would only repeat the answer.
+    sections = _SECTIONS if lead and lead["cases"] > 1 else _SECTIONS | {"answer": []}
+    figures = {section: list(_drawn(results, plots)) for section, plots in sections.items()}
     return str(
         template.render(
             name=results.name,
             campaign=results.campaign,
             complete=results.complete,
             is_synthetic=bool(results.notes["message"].eq(SYNTHETIC).any()),
-            lead=_lead(results),
+            lead=lead,
             answer=(tables.energy(results), tables.ranking(results), figures.pop("answer")),
             climate=[table(results) for table in (tables.resource, tables.trends, tables.extremes)],
             data=(tables.sources(results), tables.validation(results), figures.pop("data")),
@@ -147,7 +168,9 @@ def _drawn(results: Results, plots: list[Plot]) -> Iterator[dict[str, str]]:
         except NothingToPlotError:
             continue
         image = io.BytesIO()
-        figure.savefig(image, format="png", dpi=140)
+        figure.set_dpi(140)
+        # savefig would draw everything twice, the first time only to lay it out.
+        FigureCanvasAgg(figure).print_png(image, pil_kwargs={"compress_level": 3})
         yield {
             "title": title,
             "caption": caption,

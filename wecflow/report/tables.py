@@ -144,7 +144,7 @@ def _of_leading_sites(
 
 
 def sources(results: Results) -> Table | None:
-    rows = results.table("sources")
+    rows = results.table("sources").copy()
     dropped = rows.filter(like="dropped_").rename(columns=lambda name: name[8:].replace("_", " "))
     rows["dropped"] = [
         ", ".join(f"{n:,} {why}" for why, n in row.items() if n) for _, row in dropped.iterrows()

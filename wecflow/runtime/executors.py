@@ -1,6 +1,8 @@
-"""Where functions run: on a Dask cluster that is started only when there is work for it."""
+"""Where functions run: here, or on a Dask cluster that is started only when it is worth it."""
 
+import math
 import time
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager
@@ -10,12 +12,17 @@ from typing import Any
 from wecflow.errors import ClusterError, WecflowError
 from wecflow.readers.credentials import scrubbed
 from wecflow.runtime import clusters, preflight
+from wecflow.runtime.allocator import keep_freed_memory
 from wecflow.runtime.clusters.backend import Backend, Demand
 from wecflow.runtime.clusters.profiles import Profile
 
 _CALLS_PER_THREAD = 4
 _WATCH_SECONDS = 1.0
 _ANSWER_SECONDS = 60.0
+# Local workers take about five seconds to start, which two of them win back on twice that work.
+_SECONDS_WORTH_WORKERS = 12.0
+_MOST_SECONDS_HERE = 45.0
+"""However small the work was thought to be."""
 
 
 class Executor:
@@ -34,6 +41,8 @@ class Executor:
         self._running: dict[str, tuple[Any, Any]] = {}
         self._threads: dict[str, int] = {}
         self._collected, self._watched, self._waited = 0, 0.0, 0.0
+        self._here: deque[tuple[Any, _Call]] = deque()
+        self._is_small, self._seconds_here = False, 0.0
         # Local workers run this very install.
         self._identity = None if profile.kind == "local" else preflight.identity()
 
@@ -45,15 +54,32 @@ class Executor:
 
     @property
     def in_flight(self) -> int:
-        return len(self._running)
+        return len(self._running) + len(self._here)
+
+    def expect(self, seconds: float) -> None:
+        """Say roughly how much work is left, so that a little of it starts no local workers."""
+        self._is_small = seconds < _SECONDS_WORTH_WORKERS
+
+    @property
+    def runs_here(self) -> bool:
+        """A cluster that was asked for, by name or by its number of workers, is always used."""
+        profile = self._profile
+        may = profile.kind == "local" and getattr(profile, "workers", None) in (None, 1)
+        is_quick = self._is_small and self._seconds_here < _MOST_SECONDS_HERE
+        return may and is_quick and self._backend is None
 
     @property
     def capacity(self) -> int:
         """Calls to keep in flight: enough that no worker waits for the driver."""
+        if self.runs_here:
+            return 1
         foreseen = self._started().foreseen_workers
         return _CALLS_PER_THREAD * max(sum(self._threads.values()), foreseen, 1)
 
     def submit(self, ticket: Any, function: Callable[..., Any], *arguments: Any) -> None:
+        if self.runs_here:
+            self._here.append((ticket, _Call(None, function, arguments, is_on_worker=False)))
+            return
         # As one opaque callable, the arguments are not searched for parts of a Dask graph.
         future = self._future(_Call(self._identity, function, arguments))
         self._running[future.key] = (ticket, future)
@@ -62,6 +88,11 @@ class Executor:
 
     def collect(self) -> tuple[Any, Any]:
         """The next ticket to finish, with its result or its exception."""
+        if self._here:
+            (ticket, call), started = self._here.popleft(), time.monotonic()
+            outcome = call()
+            self._seconds_here += time.monotonic() - started
+            return ticket, outcome
         while True:
             self._watch()
             try:
@@ -70,8 +101,11 @@ class Executor:
                 continue
             return self._running.pop(future.key)[0], self._outcome(future)
 
-    def map(self, function: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
-        """The results, in order. The first error is raised."""
+    def map(
+        self, function: Callable[[Any], Any], items: Sequence[Any], seconds: float = math.inf
+    ) -> list[Any]:
+        """The results, in order. The first error is raised. ``seconds`` is their rough cost."""
+        self.expect(seconds)
         found: dict[int, Any] = {}
         while len(found) < len(items):
             index = len(found) + self.in_flight
@@ -178,13 +212,20 @@ class _Call:
     __name__ = "wecflow"
 
     def __init__(
-        self, identity: str | None, function: Callable[..., Any], arguments: tuple[Any, ...]
+        self,
+        identity: str | None,
+        function: Callable[..., Any],
+        arguments: tuple[Any, ...],
+        is_on_worker: bool = True,
     ) -> None:
         self.identity, self.function, self.arguments = identity, function, arguments
+        self.is_on_worker = is_on_worker
 
     def __call__(self) -> Any:
         if self.identity and self.identity != preflight.identity():
             return _OtherInstall(preflight.identity())
+        if self.is_on_worker:
+            keep_freed_memory()
         # An error that is raised goes into the worker's log, with whatever URL it quotes.
         try:
             return self.function(*self.arguments)

@@ -43,7 +43,7 @@ class FencedStore(Store):
     @property
     def checksums(self) -> dict[str, str | None]:
         """Of each file written. None is a chunk that is all missing, and so has no file."""
-        return {path: at for path, at in self._written.items() if not path.endswith("/")}
+        return dict(self._written)
 
     @contextmanager
     def writing(self, path: str, content: bytes | None) -> Iterator[None]:

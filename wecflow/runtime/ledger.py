@@ -4,6 +4,7 @@ Each unit's record is named by its fingerprint and its outcome, so that a listin
 of a whole campaign.
 """
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -59,7 +60,7 @@ def finished(store: Store, job: Job) -> set[str]:
     return done if done and layout.holds(store, job.output, job.layout) else set()
 
 
-def prepare(store: Store, job: Job, done: set[str]) -> None:
+def prepare(store: Store, job: Job, done: set[str], is_compact: bool = False) -> None:
     """Leave in the job's output only what its finished units wrote.
 
     Records go before the data they vouch for, so an interruption leaves none that lies.
@@ -82,8 +83,7 @@ def prepare(store: Store, job: Job, done: set[str]) -> None:
         stale = []
     store.remove(*(f"{job.output}/{path}" for path in stale))
     if job.layout is not None:
-        with store.writing(job.output, None):
-            layout.arrange(store, job.output, job.layout)
+        layout.arrange(store, job.output, job.layout, is_compact)
 
 
 def prune(store: Store, jobs: Sequence[Job]) -> bool:
@@ -140,7 +140,7 @@ def _with_parents(path: str) -> list[str]:
 
 def _is_stray(path: str, of: layout.Layout, owned: set[tuple[int, ...]], depth: int) -> bool:
     """Whether a file is a chunk of no finished unit, or the remains of an interrupted write."""
-    name, *rest = path.split("/")
+    name, *rest = re.split("[/.]", path)
     if path.endswith(".partial"):
         return True
     if name not in of.variables or rest[:1] != ["c"]:

@@ -6,15 +6,21 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
+from typing import Any
 
 from wecflow.errors import DivergenceError, InputError, StoreError, WecflowError
 from wecflow.readers.credentials import scrubbed
-from wecflow.runtime.allocator import keep_freed_memory
 from wecflow.runtime.executors import Executor
 from wecflow.runtime.fence import FencedStore, require_owner
 from wecflow.runtime.ledger import record_path
 from wecflow.runtime.store import Store
 from wecflow.runtime.units import Job, Unit
+
+# A call to a worker costs the driver about 3 ms, so small units go several at a time.
+_SECONDS_PER_CALL = 0.2
+_MOST_UNITS_PER_CALL = 64
+Entry = tuple[str, Unit, int]
+"""A unit with its job's key, and the attempts made at it."""
 
 
 @dataclass(frozen=True)
@@ -74,32 +80,48 @@ def run_units(
         executor.backlog = len(queue)
         capacity = executor.capacity
         while queue and executor.in_flight < capacity:
-            key, unit, attempts = ticket = queue.popleft()
-            executor.submit(ticket, attempt, store, token, key, _sent(unit), attempts)
+            batch = _batch(queue, 1 if executor.runs_here else len(queue) // (2 * capacity))
+            executor.submit(batch, _attempt_all, store, token, list(map(_sent, batch)))
         executor.backlog = len(queue)
-        (key, unit, attempts), outcome = executor.collect()
-        if isinstance(outcome, BaseException):
-            outcome = Failure.of(unit, outcome)
-        if not isinstance(outcome, Failure):
-            done.add(unit.fingerprint)
-            tally.computed += 1
-            tally.worker_seconds += outcome["seconds"]
-            tally.solver_seconds += outcome.get("solver_seconds", 0.0)
-            on_progress(tally.skipped + tally.computed, len(units))
-            continue
-        require_owner(store, token)
-        if attempts < retries and not outcome.is_final:
-            queue.appendleft((key, unit, attempts + 1))
-        elif outcome.is_store_error:
-            # Every other unit would be computed only to fail in the same way.
-            raise StoreError(outcome.error)
-        else:
-            tally.failures.append(outcome)
-            # A store that is full cannot take the record either. The run still reports it.
-            with suppress(OSError):
-                record = asdict(outcome) | {"attempts": attempts + 1}
-                store.write_json(record_path(key, unit.fingerprint, "failed"), record)
+        batch, outcomes = executor.collect()
+        if isinstance(outcomes, BaseException):
+            outcomes = [Failure.of(unit, outcomes) for _, unit, _ in batch]
+        for (key, unit, attempts), outcome in zip(batch, outcomes, strict=True):
+            if not isinstance(outcome, Failure):
+                done.add(unit.fingerprint)
+                tally.computed += 1
+                tally.worker_seconds += outcome["seconds"]
+                tally.solver_seconds += outcome.get("solver_seconds", 0.0)
+                on_progress(tally.skipped + tally.computed, len(units))
+                continue
+            require_owner(store, token)
+            if attempts < retries and not outcome.is_final:
+                queue.appendleft((key, unit, attempts + 1))
+            elif outcome.is_store_error:
+                # Every other unit would be computed only to fail in the same way.
+                raise StoreError(outcome.error)
+            else:
+                tally.failures.append(outcome)
+                # A store that is full cannot take the record either. The run still reports it.
+                with suppress(OSError):
+                    record = asdict(outcome) | {"attempts": attempts + 1}
+                    store.write_json(record_path(key, unit.fingerprint, "failed"), record)
     return tally
+
+
+def _batch(queue: deque[Entry], most: int) -> list[Entry]:
+    """The next unit, and those after it that are quick. One that has failed goes alone."""
+    batch = [queue.popleft()]
+    seconds = batch[0][1].seconds
+    while len(batch) < min(most, _MOST_UNITS_PER_CALL) and not (batch[0][2] or queue[0][2]):
+        if (seconds := seconds + queue[0][1].seconds) > _SECONDS_PER_CALL:
+            break
+        batch.append(queue.popleft())
+    return batch
+
+
+def _attempt_all(store: Store, token: str, batch: Sequence[Entry]) -> list[Any]:
+    return [attempt(store, token, *entry) for entry in batch]
 
 
 def attempt(
@@ -108,7 +130,6 @@ def attempt(
     """Compute a unit on a worker. Its completion record is written last."""
     if attempts:
         time.sleep(min(0.5 * 4 ** (attempts - 1), 30))
-    keep_freed_memory()
     started, fenced = time.perf_counter(), FencedStore(store, token)
     try:
         record = {"unit": unit.label, **(unit.compute(fenced) or {})}
@@ -120,6 +141,6 @@ def attempt(
     return {name: record[name] for name in ("seconds", "solver_seconds") if name in record}
 
 
-def _sent(unit: Unit) -> Unit:
+def _sent(entry: Entry) -> Entry:
     """A worker has no use for the list of what a unit needs, which can be long."""
-    return replace(unit, needs=())
+    return entry[0], replace(entry[1], needs=()), entry[2]

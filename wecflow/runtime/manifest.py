@@ -6,7 +6,7 @@ from wecflow.errors import InputError, StoreError
 from wecflow.readers.credentials import scrubbed
 from wecflow.runtime.store import Store
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MANIFEST = "wecflow.json"
 
 
@@ -46,9 +46,13 @@ def require_usable(store: Store, campaign: str) -> None:
 
 
 def claim(store: Store, campaign: str) -> None:
-    """Make the folder this campaign's store, if it is not yet."""
+    """Make the folder this campaign's store, in today's format, if it is not yet.
+
+    Format 2 differs from 1 only under ``work/``, in parts that no unit of format 1 can vouch for.
+    So the run that follows replaces them, and the new number only keeps an older wecflow out.
+    """
     require_usable(store, campaign)
-    if not store.exists(MANIFEST):
+    if not store.exists(MANIFEST) or read_manifest(store)["format_version"] < FORMAT_VERSION:
         try:
             store.write_json(MANIFEST, {"format_version": FORMAT_VERSION, "campaign": campaign})
         except StoreError as error:

@@ -21,11 +21,16 @@ _SHARED_DISK_LAG_SECONDS = 5
 @cache
 def identity() -> str:
     """The version, and a digest of the code: two checkouts of one version can differ."""
+    return f"wecflow {wecflow.__version__} (code {code_digest(_DRIVER_ONLY)[:8]})"
+
+
+@cache
+def code_digest(left_out: tuple[str, ...] = ()) -> str:
     root, digest = Path(wecflow.__file__).parent, hashlib.sha256()
-    for path in sorted(root.glob("*/**/*.py")):
-        if path.relative_to(root).parts[0] not in _DRIVER_ONLY:
+    for path in sorted([*root.rglob("*.py"), *root.glob("report/*.html")]):
+        if path.relative_to(root).parts[0] not in left_out:
             digest.update(path.read_bytes())
-    return f"wecflow {wecflow.__version__} (code {digest.hexdigest()[:8]})"
+    return digest.hexdigest()
 
 
 def identity_probe() -> Callable[[], str]:

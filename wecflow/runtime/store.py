@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import uuid
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, suppress
@@ -10,15 +11,13 @@ from typing import Any
 
 import fsspec
 import numpy as np
-import zarr
 from numpy.typing import NDArray
 
 from wecflow.errors import InputError, StoreError, WecflowError
 from wecflow.readers import files
 from wecflow.readers.credentials import scrubbed
-from wecflow.runtime.watched import WatchedStore
+from wecflow.runtime.arrays import Array, Region
 
-Region = tuple[slice, ...]
 # Workers write behind the driver's back, so no listing may be remembered.
 _UNCACHED = {"use_listings_cache": False}
 _FILES_AT_ONCE = 256
@@ -55,6 +54,8 @@ class Store:
         return self._explained("written", advice, ())
 
     def exists(self, path: str) -> bool:
+        if self.is_local:
+            return os.path.exists(self._full(path))
         with self.reading():
             return bool(self._filesystem.exists(self._full(path)))
 
@@ -62,8 +63,10 @@ class Store:
         """What a folder holds. A folder that is not there holds nothing."""
         try:
             with self.reading():
+                if self.is_local:
+                    return sorted(os.listdir(self._full(folder)))
                 entries = self._filesystem.ls(self._full(folder), detail=False)
-        except FileNotFoundError:
+        except (FileNotFoundError, NotADirectoryError):
             return []
         return sorted(entry.rstrip("/").rpartition("/")[2] for entry in entries)
 
@@ -78,30 +81,67 @@ class Store:
                 found = self._filesystem.find(root)
         return [path[len(root) + 1 :].replace(os.sep, "/") for path in found]
 
+    def stamps(self) -> dict[str, object]:
+        """For every file in the store, what changes whenever the file does."""
+        root = self._full("")
+        with self.reading():
+            if not self.is_local:
+                listed = self._filesystem.find(root, detail=True).items()
+                marks = ("size", "ETag", "etag", "generation", "mtime", "created")
+                return {
+                    at[len(root) + 1 :]: [info.get(key) for key in marks] for at, info in listed
+                }
+            found: dict[str, object] = {}
+            for folder, _, names in os.walk(root):
+                for name in names:
+                    with suppress(FileNotFoundError):
+                        stat = os.stat(path := f"{folder}/{name}")
+                        found[path[len(root) + 1 :]] = (stat.st_size, stat.st_mtime_ns)
+            return found
+
     def remove(self, *paths: str) -> None:
         for path in paths:
             with self.writing(path, None), suppress(FileNotFoundError):
-                if self.is_local and not os.path.isdir(self._full(path)):
-                    os.remove(self._full(path))
+                full = self._full(path)
+                if self.is_local:
+                    (shutil.rmtree if os.path.isdir(full) else os.remove)(full)
                 else:
-                    self._filesystem.rm(self._full(path), recursive=True)
+                    self._filesystem.rm(full, recursive=True)
 
     def read_bytes(self, path: str) -> bytes:
         with self.reading():
+            if self.is_local:
+                with open(self._full(path), "rb") as file:
+                    return file.read()
             return bytes(self._filesystem.cat_file(self._full(path)))
 
     def read_each(self, paths: Sequence[str]) -> Iterator[bytes]:
-        """The contents of many small files, in order. From a URL they come many at a time."""
+        """The contents of many files, in order."""
+        for path, content in zip(paths, self.read_any(paths), strict=True):
+            if content is None:
+                raise FileNotFoundError(f"{self}/{path}")
+            yield content
+
+    def read_any(self, paths: Sequence[str]) -> Iterator[bytes | None]:
+        """The same, with None for a file that is not there. From a URL many come at a time."""
+        if self.is_local:
+            for path in paths:
+                try:
+                    yield self.read_bytes(path)
+                except (FileNotFoundError, NotADirectoryError):
+                    yield None
+            return
         for start in range(0, len(paths), _FILES_AT_ONCE):
             batch = [self._full(path) for path in paths[start : start + _FILES_AT_ONCE]]
             whole = [None] * len(batch)
             with self.reading():
                 found = self._filesystem.cat_ranges(batch, whole, whole, on_error="return")
-                # Some filesystems return their errors whatever is asked.
                 for content in found:
-                    if isinstance(content, Exception):
+                    if isinstance(content, Exception) and not isinstance(
+                        content, FileNotFoundError
+                    ):
                         raise content
-            yield from found
+            yield from (None if isinstance(at, Exception) else at for at in found)
 
     def write_bytes(self, path: str, content: bytes) -> None:
         """A reader sees the old content or the new, never a part."""
@@ -118,23 +158,18 @@ class Store:
         except FileNotFoundError:
             return None
 
-    def write_json(self, path: str, content: Any) -> None:
-        self.write_bytes(path, json.dumps(content, indent=1, allow_nan=False).encode())
+    def write_json(self, path: str, content: Any, indent: int | None = None) -> None:
+        """An indent makes it many times slower, so it is for the files that people read."""
+        self.write_bytes(path, json.dumps(content, indent=indent, allow_nan=False).encode())
 
-    def zarr_store(self, path: str) -> Any:
-        location = self.location(path)
-        if self.is_local:
-            return WatchedStore(zarr.storage.LocalStore(location), self, path)
-        return WatchedStore(zarr.storage.FsspecStore.from_url(location, _UNCACHED), self, path)
-
-    def array(self, path: str) -> Any:
-        return zarr.open_array(self.zarr_store(path), mode="r+", zarr_format=3)
+    def array(self, path: str) -> Array:
+        return Array(self, path)
 
     def read(
         self, group: str, names: Iterable[str], region: Region = ()
     ) -> dict[str, NDArray[Any]]:
         """The same region of the leading axes of several arrays."""
-        return {name: np.asarray(self.array(f"{group}/{name}")[*region, ...]) for name in names}
+        return {name: self.array(f"{group}/{name}")[region] for name in names}
 
     def read_rows(self, group: str, name: str, rows: NDArray[Any], *rest: slice) -> NDArray[Any]:
         """Chosen rows of an array, in any order, reading only the chunks that hold them."""
@@ -147,13 +182,9 @@ class Store:
         return values[np.searchsorted(chunks, rows // size) * size + rows % size]
 
     def write(self, group: str, arrays: Mapping[str, NDArray[Any]], region: Region = ()) -> None:
-        """The region must be whole chunks: two writers of one chunk lose data silently."""
+        """The same region of several arrays, which must be whole chunks."""
         for name, values in arrays.items():
-            array = self.array(f"{group}/{name}")
-            for part, chunk, size in zip(region, array.chunks, array.shape, strict=False):
-                if part.start % chunk or (part.stop % chunk and part.stop != size):
-                    raise ValueError(f"{part} of {group}/{name} is not made of whole chunks")
-            array[*region, ...] = values
+            self.array(f"{group}/{name}").write(values, region)
 
     @contextmanager
     def _explained(
@@ -189,12 +220,15 @@ class Store:
 
 
 def _replace_file(target: str, content: bytes) -> None:
-    os.makedirs(os.path.dirname(target), exist_ok=True)
-    temporary = os.path.join(os.path.dirname(target), f".{uuid.uuid4().hex}.partial")
+    folder = os.path.dirname(target)
+    temporary = f"{folder}/.{uuid.uuid4().hex}.partial"
+    if not os.path.isdir(folder):
+        os.makedirs(folder, exist_ok=True)
     try:
         with open(temporary, "wb") as file:
             file.write(content)
         os.replace(temporary, target)
-    finally:
+    except BaseException:
         with suppress(FileNotFoundError):
             os.remove(temporary)
+        raise

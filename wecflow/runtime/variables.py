@@ -1,7 +1,7 @@
 """The CF attributes of every array in a store."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from numpy.typing import NDArray
@@ -73,8 +73,8 @@ _COLUMN_UNITS = {
     "^lcoe": "currency MWh-1",
     "_pct$": "percent",
     "hours$": "h",
-    "^(slope|ci_|mean$)": "that of the variable",
-    "^(hm0|threshold$|scale)|_m$|_by_threshold$": "m",
+    "years$": "year",
+    "^(hm0|ci_(low|high)$|threshold$|scale)|_hm0$|_m$|_by_threshold$": "m",
     "^te$": "s",
 }
 
@@ -93,8 +93,21 @@ def attributes(name: str, rotating: bool = False) -> dict[str, Any]:
     return {key: value for key, value in found.items() if value is not None}
 
 
-def column_unit(name: str) -> str:
-    """The unit of a table's column, which its name tells."""
+def column_unit(name: str, of_variables: Mapping[str, str] | None = None) -> str:
+    """The unit of a table's column, which its name tells, or for a trend its variables' units.
+
+    >>> column_unit("ci_low", {"hm0": "m", "flux": "kW/m"})
+    'm decade-1 (hm0), kW m-1 decade-1 (flux)'
+    """
+    if of_variables and name in ("slope_per_decade", "ci_low", "ci_high", "mean"):
+        rate = "" if name == "mean" else " decade-1"
+        units = {
+            variable: f"{unit.replace('/m', ' m-1')}{rate}".removeprefix("1 ")
+            for variable, unit in of_variables.items()
+        }
+        if len(set(units.values())) == 1:
+            return next(iter(units.values()))
+        return ", ".join(f"{unit} ({variable})" for variable, unit in units.items())
     return next((unit for pattern, unit in _COLUMN_UNITS.items() if re.search(pattern, name)), "1")
 
 

@@ -26,7 +26,7 @@ def damaged(store: Store, executor: Executor, jobs: Iterable[Job]) -> set[str]:
             continue
         starts = range(0, len(marks), _UNITS_PER_CALL)
         batches += [(job.key, marks[start : start + _UNITS_PER_CALL]) for start in starts]
-    return found.union(*executor.map(partial(_damaged_among, store), batches))
+    return found.union(*executor.map(partial(_damaged_among, store), batches, len(batches) / 2))
 
 
 def lost(store: Store, job: Job, finished: set[str]) -> set[str]:

@@ -16,6 +16,7 @@ from wecflow.readers.merging import Timeline, merge
 from wecflow.readers.places import Places
 from wecflow.readers.records import SYNTHETIC
 from wecflow.readers.run_index import RunIndex
+from wecflow.readers.site_files import stacked
 from wecflow.sources.source import Source
 from wecflow.waves.parametric import PERIOD_KINDS, AssumedSea
 
@@ -28,7 +29,7 @@ def source_of(campaign: Campaign, site: str, runs: Sequence[RunIndex]) -> tuple[
     try:
         if not runs:
             raise InputError("these files hold no record. Check them, and 'start' and 'end'.")
-        line = merge(runs, campaign.read_options(site))
+        line = stacked(runs) if runs[0].tally else merge(runs, campaign.read_options(site))
         if line.valid == line.calms:
             raise InputError(_why_empty(line, entry))
     except InputError as error:
@@ -43,7 +44,7 @@ def source_of(campaign: Campaign, site: str, runs: Sequence[RunIndex]) -> tuple[
             line, places=replace(line.places, latitude=position[0], longitude=position[1])
         )
     assumptions = [text for text in line.assumptions if text != SYNTHETIC]
-    if line.icy.any():
+    if line.has_ice:
         which = "are gaps" if entry.gaps == "ice" else "of sea cells have no waves while others do"
         assumptions.append(
             f"{line.dropped['ice']:,} records {which}, and are taken as ice: no flux, no power and "
@@ -52,8 +53,10 @@ def source_of(campaign: Campaign, site: str, runs: Sequence[RunIndex]) -> tuple[
     if line.calms:
         assumptions.append(f"{line.calms:,} records with an Hm0 of zero are a flat calm.")
     if rounded := [f"{name.title()} to {step:g}" for name, step in line.resolution.items()]:
+        differ = any(at.resolution != line.of_sites[0].resolution for at in line.of_sites)
+        whose = "Some sites' values" if differ else "Values"
         assumptions.append(
-            f"Values are rounded ({', '.join(rounded)}), so one on a bin's edge is shared."
+            f"{whose} are rounded ({', '.join(rounded)}), so one on a bin's edge is shared."
         )
     if entry.calibrate and entry.calibrate.thin == "drop":
         assumptions.append("Records with no transfer function are missing: see the coverage.")
@@ -105,6 +108,11 @@ def _depths(campaign: Campaign, site: str, places: Places) -> Floats | None:
 
 def _warnings(line: Timeline) -> list[str]:
     warnings = [SYNTHETIC] if SYNTHETIC in line.assumptions else []
+    if line.is_stacked and len(line.places) > 1 and line.records <= 1.01 * len(line.time):
+        warnings.append(
+            "Each file is taken as a site, but they do not overlap in time. If they are parts of "
+            "one site's record, set 'site_per_file: false'."
+        )
     if conflicts := line.dropped.get("conflicting_duplicate"):
         warnings.append(
             f"{conflicts:,} records repeat a time with other values, and the first was kept. "

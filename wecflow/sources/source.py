@@ -69,19 +69,29 @@ class Source:
         if np.isinf(self.assumed.depth) and not self.timeline.bands:
             parameters = tuple(name for name in parameters if name != "flux_deep")
         line = self.timeline
-        kinds = (bool(line.icy.any()), bool(line.calms), line.is_ragged, self._resolution)
+        kinds = (line.has_ice, bool(line.calms), line.is_ragged, self._resolution)
         return SourceView(self.group, parameters, line.bands, self.assumed, self.is_dated, *kinds)
 
     @property
-    def _resolution(self) -> dict[str, float]:
-        """A period that is converted from a rounded one is as coarse."""
+    def _resolution(self) -> dict[str, Floats | float]:
+        """One step for each rounded parameter, or each site's where they differ."""
         line = self.timeline
-        origin = next((kind for kind in PERIOD_KINDS if kind in line.parameters), None)
-        if origin not in line.resolution:
-            return line.resolution
-        step = {str(origin): np.array(line.resolution[origin])}
-        others = (kind for kind in PERIOD_KINDS if kind not in line.parameters)
-        return line.resolution | {kind: float(self.assumed.period(kind, step)) for kind in others}
+        shared = {name: line.resolution.get(name, 0.0) for name in line.parameters}
+        given = [tuple(site.resolution.items()) for site in line.of_sites] or [(*shared.items(),)]
+        steps = {its: self._with_converted(dict(its)) for its in given}
+        found: dict[str, Floats | float] = {}
+        for name in ("hm0", *PERIOD_KINDS):
+            if (each := np.array([steps[its].get(name, 0.0) for its in given])).any():
+                found[name] = each if np.ptp(each) else float(each[0])
+        return found
+
+    def _with_converted(self, steps: dict[str, float]) -> dict[str, float]:
+        """A period that is converted from a rounded one is as coarse."""
+        origin = next((kind for kind in PERIOD_KINDS if kind in steps), None)
+        if origin is None or not steps[origin]:
+            return steps
+        step = {str(origin): np.array(steps[origin])}
+        return {kind: float(self.assumed.period(kind, step)) for kind in PERIOD_KINDS} | steps
 
     @cached_property
     def sites(self) -> NDArray[Any]:
@@ -138,11 +148,11 @@ class Source:
         ]
         found = []
         for column, times in enumerate(_slices(len(line.time), self.chunks["time"])):
-            data = fingerprint(
-                shared, column, line.time[times], line.digests[:, times], line.icy[times]
-            )
+            data = fingerprint(shared, column, line.time[times], line.icy[times])
+            every = None if line.is_stacked else fingerprint(line.digests[:, times])
             for row, (sites, which) in enumerate(rows):
-                found.append(self._block((row, column), sites, times, (fingerprint(data, which),)))
+                mark = fingerprint(data, which, every or line.digests[row, times])
+                found.append(self._block((row, column), sites, times, (mark,)))
         return found
 
     @cached_property
@@ -156,8 +166,9 @@ class Source:
 
     @cached_property
     def duration_mark(self) -> str:
-        """Durations can change where the records do not: an occurrence table's shares are these."""
-        return fingerprint(self.duration)
+        """What can change where a block's records do not, such as an occurrence table's shares."""
+        view = self.view
+        return fingerprint(self.duration, view.is_ragged, view.resolution)
 
     def regions_of(self, block: Block) -> list[Region]:
         """The spans of a block of sites."""

@@ -47,16 +47,22 @@ class SourceView:
     has_ice: bool = field(default=False, compare=False)
     has_calms: bool = field(default=False, compare=False)
     is_ragged: bool = field(default=False, compare=False)
-    resolution: Mapping[str, float] = field(default_factory=dict, compare=False)
+    resolution: Widths = field(default_factory=dict, compare=False)
+    """The step to which each parameter is rounded, by site if the sites differ."""
 
     def read(self, store: Store, names: Iterable[str], region: Region) -> dict[str, Floats]:
         """Parameters ``[site, time]``. A period that a record lacks is converted from its Te."""
         names = list(dict.fromkeys(names))
         periods = [kind for kind in PERIOD_KINDS[1:] if kind in names]
         is_icy = self.has_ice and "flux" in names
-        wanted = dict.fromkeys([*names, *["te"] * bool(periods), *["quality"] * is_icy])
+        steps = {name: at for name, at in self._own_steps.items() if name in names}
+        wanted = [*names, *["te"] * bool(periods), *["quality"] * is_icy, *["hm0"] * bool(steps)]
         stored = [name for name in wanted if name in self.parameters or name not in periods]
-        found = store.read(self.group, stored, region)
+        found = store.read(
+            self.group, [*dict.fromkeys(at for at in stored if at not in steps)], region
+        )
+        for name, step in steps.items():
+            found[name] = np.broadcast_to(step[region[0], None], found["hm0"].shape)
         for kind in periods:
             found[kind] = self.assumed.period(
                 kind, {at: found[at] for at in ("te", kind) if at in found}
@@ -68,7 +74,13 @@ class SourceView:
     @property
     def context(self) -> tuple[str, ...]:
         """What to read beside any parameters, for `widths`, `ice` and `still`."""
-        return (*["quality"] * (self.has_ice or self.has_calms), *CELL_WIDTHS * (not self.is_dated))
+        widths = self._own_steps if self.is_dated else CELL_WIDTHS
+        return (*["quality"] * (self.has_ice or self.has_calms), *widths)
+
+    @property
+    def _own_steps(self) -> dict[str, Floats]:
+        steps = self.resolution.items()
+        return {f"{name}_step": at for name, at in steps if isinstance(at, np.ndarray)}
 
     def widths(self, sea: Mapping[str, Floats]) -> Widths:
         """The intervals that values stand for: a table's cells, a rounding, or a peak's band."""
@@ -78,7 +90,10 @@ class SourceView:
         if self.bands and "tp" in sea:
             hertz = np.interp(1 / sea["tp"], self.bands.centre, self.bands.width)
             return {"tp": np.minimum(hertz * sea["tp"] ** 2, sea["tp"])}
-        return self.resolution
+        return {
+            name: sea[f"{name}_step"] if isinstance(step, np.ndarray) else step
+            for name, step in self.resolution.items()
+        }
 
     def ice(self, sea: Mapping[str, Floats]) -> Booleans:
         return sea["quality"] == int(Quality.ICE) if self.has_ice else np.zeros((1, 1), dtype=bool)
@@ -87,7 +102,9 @@ class SourceView:
         """The records that are known to have no waves, if the source has any."""
         if not (self.has_ice or self.has_calms):
             return None
-        return np.asarray(sea["quality"] >= int(Quality.ICE))
+        return np.asarray(
+            (sea["quality"] == int(Quality.ICE)) | (sea["quality"] == int(Quality.CALM))
+        )
 
     def times(self, store: Store, region: Region) -> Times:
         return store.read(self.group, ["time"], region[1:])["time"].astype("datetime64[s]")
@@ -107,15 +124,12 @@ class SourceView:
         if self.is_dated:
             return sums
         sums["seconds"][:, 0, 0] = HOURS_PER_YEAR * 3600
-        return replace(sums, start=0.0, end=HOURS_PER_YEAR * 3600)
+        return replace(sums, start=np.zeros(1), end=np.full(1, HOURS_PER_YEAR * 3600))
 
     def _own_durations(self, store: Store, sites: slice, of: str) -> Floats:
         key = (self.group, sites.start, sites.stop, of)
         if key not in store.memo:
-            region = (sites, slice(None))
-            time, sea = self.times(store, region), store.read(self.group, [of, "quality"], region)
-            has_waves = ~np.isnan(sea[of]) | (sea["quality"] == int(Quality.CALM))
-            store.memo[key] = np.array([durations(time, its) for its in has_waves])
+            store.memo[key] = own_durations(store, self.group, sites, of)
         return np.asarray(store.memo[key])
 
     def sites(self, store: Store, region: Region) -> NDArray[Any]:
@@ -156,6 +170,17 @@ class LoadedSeas:
         when = self.time[record]
         which = f"on {when}" if self._source.is_dated else f"in cell {when.astype(int) + 1}"
         return f"At {self.sites[site]} {which}"
+
+
+def own_durations(store: Store, group: str, sites: slice, of: str) -> Floats:
+    """What each record stands for ``[site, time]``, among its own site's records alone."""
+    time = store.read(group, ["time"], (slice(None),))["time"].astype("datetime64[s]")
+    sea = store.read(group, [of, "quality"], (sites, slice(None)))
+    has_waves = ~np.isnan(sea[of]) | (sea["quality"] == int(Quality.CALM))
+    found = np.zeros(has_waves.shape)
+    for site, rows in enumerate(sea["quality"] != int(Quality.NO_ROW)):
+        found[site, rows] = durations(time[rows], has_waves[site, rows])
+    return found
 
 
 def whole(regions: Sequence[Region]) -> Region:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wecflow.conventions import Floats, Integers
-from wecflow.readers.merging import ABSENT, Timeline
+from wecflow.readers.merging import ABSENT
 from wecflow.readers.records import CELL_WIDTHS, Quality
 from wecflow.readers.run_index import RunIndex
 from wecflow.runtime.layout import Layout
@@ -34,18 +34,21 @@ class _Part:
 
 def job(source: Source, runs: Mapping[str, RunIndex]) -> Job:
     line, view = source.timeline, source.view
-    parts: dict[int, list[_Part]] = {}
-    units = []
+    parts: dict[tuple[int, int], list[_Part]] = {}
+    units, listed = [], list(runs.items())
     for block in source.blocks:
-        (sites, times), column = block.region, block.chunk[1]
-        if column not in parts:
-            parts[column] = _parts(line, list(runs.items()), times)
-        flags = np.packbits([line.icy[times], line.run[0, times] == ABSENT], axis=1)
-        compute = partial(
-            _gather, view, block.region, line.places.rows[sites], flags, parts[column]
-        )
-        seconds = 0.04 + 2e-8 * block.size * (len(view.parameters) + len(line.bands or ()))
-        needs = tuple(dict.fromkeys(unit_of(part.path) for part in parts[column]))
+        sites, times = block.region
+        layer, rows = block.chunk[0] * line.is_stacked, line.places.rows[sites]
+        if (key := (layer, block.chunk[1])) not in parts:
+            layers = slice(layer, layer + 1 if line.is_stacked else None)
+            parts[key] = _parts(line.run[layers, times], line.row[layers, times], listed)
+        flags = np.packbits([line.icy[times], line.run[layer, times] == ABSENT], axis=1)
+        if line.is_stacked:
+            rows = rows - rows[0]
+        absent = Quality.NO_ROW if line.is_stacked else Quality.MISSING
+        compute = partial(_gather, view, block.region, rows, flags, absent, parts[key])
+        seconds = 0.003 + 2e-8 * block.size * (len(view.parameters) + len(line.bands or ()))
+        needs = tuple(dict.fromkeys(unit_of(part.path) for part in parts[key]))
         units.append(Unit(block.label, block.needs[0], compute, needs, block.chunk, seconds))
     return Job("ingest", source.group, units, layout(source))
 
@@ -81,9 +84,9 @@ def derived(source: SourceView, given: Mapping[str, Floats]) -> dict[str, Floats
     return {"te": te, **fluxes}
 
 
-def _parts(line: Timeline, runs: Sequence[tuple[str, RunIndex]], times: slice) -> list[_Part]:
+def _parts(numbers: Integers, rows: Integers, runs: Sequence[tuple[str, RunIndex]]) -> list[_Part]:
     parts = []
-    for run, row in zip(line.run[:, times], line.row[:, times], strict=True):
+    for run, row in zip(numbers, rows, strict=True):
         for number in np.unique(run[run != ABSENT]):
             (path, index), its = runs[number], np.flatnonzero(run == number)
             parts.append(
@@ -105,6 +108,7 @@ def _gather(
     region: Region,
     sites: Integers,
     flags: NDArray[np.uint8],
+    absent: Quality,
     parts: Sequence[_Part],
     store: Store,
 ) -> None:
@@ -122,7 +126,7 @@ def _gather(
             own = np.moveaxis(values[len(names) :], 0, -1)
             spectra[:, part.times] = rebin(own, part.bands, bands)
     icy, in_no_file = np.unpackbits(flags, axis=1, count=shape[1]).view(bool)
-    arrays["quality"][:, in_no_file] = Quality.MISSING
+    arrays["quality"][:, in_no_file] = absent
     if np.isnan(arrays["quality"]).any():
         raise OSError(f"records are missing from {', '.join(part.path for part in parts)}")
     is_missing = arrays["quality"] == int(Quality.MISSING)

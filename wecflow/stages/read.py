@@ -5,25 +5,24 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 
-import numpy as np
-import zarr
-
 from wecflow.campaign.fingerprint import fingerprint
 from wecflow.campaign.names import path_name
 from wecflow.errors import InputError, StoreError
-from wecflow.readers import files, run_index
+from wecflow.readers import files, run_index, site_files
 from wecflow.readers.options import ReadOptions
 from wecflow.readers.records import Records
 from wecflow.readers.run_index import RunIndex
 from wecflow.readers.waves import read_waves
+from wecflow.runtime.arrays import Array
 from wecflow.runtime.executors import Executor
-from wecflow.runtime.layout import COMPRESSION
 from wecflow.runtime.store import Store
 from wecflow.runtime.units import Job, Unit
 
-VERSION = 2
+VERSION = 3
 _CHECKSUMS = "work/checksums.json"
 _SITES_PER_CHUNK = 32
+_READ_SECONDS_PER_BYTE = 1e-7
+_CHECKSUM_SECONDS_PER_BYTE = 3e-9
 
 
 @dataclass(frozen=True)
@@ -31,6 +30,10 @@ class InputFile:
     location: str
     sha256: str
     token: str | None
+
+    @property
+    def name(self) -> str:
+        return files.redacted(self.location).rpartition("/")[2]
 
 
 def identify(store: Store, executor: Executor, locations: Sequence[str]) -> dict[str, InputFile]:
@@ -40,20 +43,28 @@ def identify(store: Store, executor: Executor, locations: Sequence[str]) -> dict
     known = store.read_json(_CHECKSUMS) or {}
     sums = {at: known[key] for at, key in keys.items() if key in known and tokens[at]}
     changed = [location for location in tokens if location not in sums]
-    sums |= dict(zip(changed, executor.map(files.checksum, changed), strict=True))
+    seconds = _CHECKSUM_SECONDS_PER_BYTE * sum(_size(tokens[at]) for at in changed)
+    sums |= dict(zip(changed, executor.map(files.checksum, changed, seconds), strict=True))
     if changed:
         store.write_json(_CHECKSUMS, {keys[at]: value for at, value in sums.items()})
     return {at: InputFile(at, sums[at], token) for at, token in tokens.items()}
 
 
-def job(site: str, inputs: Sequence[InputFile], options: ReadOptions) -> Job:
-    output = f"work/read/{path_name(site)}"
+def job(
+    site: str, inputs: Sequence[InputFile], options: ReadOptions, sites_per_unit: int | None = None
+) -> Job:
+    """A unit is one file or, if each file is a site, a block of so many."""
+    output, size = f"work/read/{path_name(site)}", sites_per_unit or 1
+    if sites_per_unit:
+        site_files.require_distinct([file.location for file in inputs])
     units = {}
-    for file in inputs:
-        name = files.redacted(file.location).rpartition("/")[2]
-        mark = fingerprint(VERSION, site, name, file.sha256, options)
-        compute = partial(_read_file, file, options, f"{output}/{mark}")
-        units[mark] = Unit(f"{site}, {name}", mark, compute)
+    for its in (inputs[start : start + size] for start in range(0, len(inputs), size)):
+        contents = [(file.name, file.sha256) for file in its]
+        mark = fingerprint(VERSION, site, contents, options, bool(sites_per_unit))
+        compute = partial(_read_files, its, options, bool(sites_per_unit), f"{output}/{mark}")
+        label = f"{site}, {its[0].name}" + f" to {its[-1].name}" * (len(its) > 1)
+        seconds = sum(0.005 + _READ_SECONDS_PER_BYTE * _size(file.token) for file in its)
+        units[mark] = Unit(label, mark, compute, seconds=seconds)
     return Job("read", output, list(units.values()))
 
 
@@ -72,10 +83,22 @@ def unit_of(run_path: str) -> str:
     return run_path.rpartition("/")[0].rpartition("/")[2]
 
 
-def index_file(location: str, options: ReadOptions) -> Iterator[tuple[Records, RunIndex]]:
-    for records in read_waves(location, options)[1]:
-        keep_quality = bool(options.selection.points)
-        yield records, run_index.index_of(records, files.redacted(location), keep_quality)
+def index_files(
+    locations: Sequence[str], options: ReadOptions, are_sites: bool = False
+) -> Iterator[tuple[Records, RunIndex]]:
+    if are_sites:
+        yield site_files.side_by_side(locations, options)
+        return
+    for location in locations:
+        for records in read_waves(location, options)[1]:
+            keep_quality = bool(options.selection.points)
+            yield records, run_index.index_of(records, files.redacted(location), keep_quality)
+
+
+def _size(token: str | None) -> int:
+    """A file's bytes, with which its token starts. One of unknown size is taken to be large."""
+    size = (token or "").partition(":")[0]
+    return int(size) if size.isdigit() and len(size) < 16 else 10**7
 
 
 def _indices(store: Store, path: str) -> Sequence[RunIndex]:
@@ -85,19 +108,17 @@ def _indices(store: Store, path: str) -> Sequence[RunIndex]:
         raise StoreError(f"{store}/{path} is damaged. Run again with --verify.") from error
 
 
-def _read_file(file: InputFile, options: ReadOptions, folder: str, store: Store) -> None:
-    runs = []
-    for number, (records, index) in enumerate(index_file(file.location, options)):
+def _read_files(
+    inputs: Sequence[InputFile], options: ReadOptions, are_sites: bool, folder: str, store: Store
+) -> None:
+    runs, locations = [], [file.location for file in inputs]
+    for number, (records, index) in enumerate(index_files(locations, options, are_sites)):
         values = run_index.stacked(records)
-        zarr.create_array(
-            store.zarr_store(f"{folder}/{number}"),
-            data=values,
-            chunks=(len(values), min(values.shape[1], _SITES_PER_CHUNK), values.shape[2]),
-            compressors=COMPRESSION,
-            fill_value=np.nan,
-            overwrite=True,
-        )
+        chunks = (len(values), min(values.shape[1], _SITES_PER_CHUNK), values.shape[2])
+        Array.create(store, f"{folder}/{number}", values.shape, values.dtype, chunks).write(values)
         runs.append(index)
-    if files.version_token(file.location) != file.token:
-        raise InputError(f"{files.redacted(file.location)} changed while it was read. Run again.")
+    for file in inputs:
+        if files.version_token(file.location) != file.token:
+            name = files.redacted(file.location)
+            raise InputError(f"{name} changed while it was read. Wait until it is written.")
     store.write_bytes(f"{folder}/index.npz", run_index.to_bytes(runs))

@@ -36,19 +36,22 @@ def job(model: SharedSolver, shape: Jonswap | None, source: Source) -> Job:
             partial(_simulate, model, shape, source.view, group, block.region),
             block.needs,
             block.chunk,
-            0.05 + block.size * each,
+            0.01 + block.size * each,
         )
         for block in source.blocks
     ]
     scalars = [name for name in map(_stored_name, solver.outputs) if name not in _PER_CAP]
     scalars += ["flux_outside", *["gamma"] * bool(shape and shape.gamma is None)]
+    sea = {"sea": "jonswap" if shape else "spectra"}
+    if shape:
+        sea |= {"gamma": f"{shape.gamma:g}" if shape.gamma else "fitted", "match": shape.match}
     layout = Layout(
         source.coordinates
         | coordinates("power_cap", power_cap=np.array([np.inf, *model.power_caps])),
         variables(_PER_CAP, "site", "time", "power_cap")
         | variables(scalars, "site", "time", rotating=solver.device.pto_rotates),
         source.chunks,
-        {"source": source.name, "solver": model.name, "sea": "jonswap" if shape else "spectra"},
+        {"source": source.name, "solver": model.name, **model.described, **sea},
     )
     return Job("simulate", group, units, layout)
 

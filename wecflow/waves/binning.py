@@ -92,7 +92,8 @@ def share_up_to(limit: float, values: Floats, width: Floats | float = 0.0) -> Fl
     """
     if not np.any(width) or np.isinf(limit):
         return (~(values > np.float32(limit))).astype(np.float32)
-    share = np.clip(0.5 + (limit - values.astype(float)) / width, 0, 1).round(4)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        share = np.clip(0.5 + (limit - values.astype(float)) / width, 0, 1).round(4)
     return np.nan_to_num(share, nan=1.0).astype(np.float32)
 
 

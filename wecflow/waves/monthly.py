@@ -22,9 +22,9 @@ class MonthlySums:
 
     years: Integers
     sums: dict[str, Floats]
-    start: float
-    end: float
-    """Seconds since 1970 at the end of the last record."""
+    start: Floats
+    end: Floats
+    """Seconds since 1970 at the end of the last row, for each site or for all."""
 
     @classmethod
     def of(
@@ -53,8 +53,9 @@ class MonthlySums:
         used = valid.astype(np.float32)
         sums = {name: summed(at, duration) for name, at in {**series, "seconds": used}.items()}
         sums |= {name: summed(at, ones) for name, at in {"records": used, **(counts or {})}.items()}
-        start, last = time[[0, -1]].astype("datetime64[s]").astype(float)
-        return cls(years, sums, start, last + duration[:, -1].min())
+        seconds, has_row = time.astype("datetime64[s]").astype(float), duration > 0
+        start = np.where(has_row, seconds, np.inf).min(axis=1)
+        return cls(years, sums, start, np.where(has_row, seconds + duration, -np.inf).max(axis=1))
 
     @classmethod
     def joined(cls, parts: Sequence["MonthlySums"]) -> "MonthlySums":
@@ -65,7 +66,8 @@ class MonthlySums:
         for part in parts:
             for name, values in part.sums.items():
                 sums[name][:, part.years - years[0]] += values
-        return cls(years, sums, first.start, last.end)
+        starts, ends = ([getattr(part, name) for part in parts] for name in ("start", "end"))
+        return cls(years, sums, np.min(starts, axis=0), np.max(ends, axis=0))
 
     def __getitem__(self, name: str) -> Floats:
         return self.sums[name]
@@ -83,28 +85,28 @@ class MonthlySums:
 
     def over(self, name: str, cells: Booleans) -> Floats:
         """Totals ``[site, group]`` over the months ``cells[group, year, month]``."""
-        return self._by_month(name, cells).sum(axis=2)
+        return _by_month(self[name], cells).sum(axis=2)
 
     def months(self, cells: Booleans) -> Integers:
         """How many calendar months of each group have enough data to stand for themselves."""
-        return np.asarray((self._by_month("seconds", cells) >= LEAST_MONTH_SECONDS).sum(axis=2))
+        return np.asarray((_by_month(self["seconds"], cells) >= LEAST_MONTH_SECONDS).sum(axis=2))
 
     def balanced(self, name: str, cells: Booleans) -> Floats:
         """Means ``[site, group]`` in which each calendar month has its share of the year.
 
         They are NaN where a month has too little data. Months with no gap need no balancing.
         """
-        totals, seconds = (self._by_month(at, cells) for at in (name, "seconds"))
+        totals, seconds = (_by_month(self[at], cells) for at in (name, "seconds"))
         shares = MONTH_SHARES * cells.any(axis=1)
         means = totals / np.where(seconds >= LEAST_MONTH_SECONDS, seconds, np.nan)
         balanced = np.where(shares > 0, means * shares, 0).sum(axis=2) / shares.sum(axis=1)
-        length = (cells * self.calendar_seconds).sum(axis=1)
-        is_whole = (np.abs(seconds - length) <= 1e-4 * length).all(axis=2)
-        return np.where(is_whole, totals.sum(axis=2) / length.sum(axis=1), balanced)
-
-    def _by_month(self, name: str, cells: Booleans) -> Floats:
-        # A product for each month: [site, year] by [year, group].
-        return (self[name].transpose(2, 0, 1) @ cells.T.astype(float)).transpose(1, 2, 0)
+        # Years that only a source's other sites have are no gap.
+        has_year = np.repeat(self["seconds"].any(axis=2, keepdims=True), 12, axis=2)
+        count, length = (_by_month(has_year * at, cells) for at in (1.0, self.calendar_seconds))
+        is_even = (count == count.max(axis=2, keepdims=True)) | (shares == 0)
+        is_whole = (is_even & (np.abs(seconds - length) <= 1e-4 * length)).all(axis=2)
+        length = length.sum(axis=2)
+        return np.divide(totals.sum(axis=2), length, out=balanced, where=is_whole & (length > 0))
 
     @property
     def everything(self) -> Booleans:
@@ -112,9 +114,15 @@ class MonthlySums:
         return np.ones((1, len(self.years), 12), dtype=bool)
 
     @property
+    def own_years(self) -> Booleans:
+        """``[site, year]``: those that a site's own rows reach, however long its source is."""
+        return (self.spanned_seconds.sum(axis=2) > 86400) | self["seconds"].any(axis=2)
+
+    @property
     def spanned_seconds(self) -> Floats:
-        """How much of each month lies between the record's start and its end, ``[year, month]``."""
-        return np.diff(np.clip(self._month_starts, self.start, self.end)).reshape(-1, 12)
+        """How much of each month lies between the record's start and its end."""
+        within = np.clip(self._month_starts, self.start[:, None], self.end[:, None])
+        return np.diff(within).reshape(len(within), -1, 12)
 
     def monthly_means(self, name: str, least_coverage: float) -> Floats:
         """``[site, year, month]``, NaN for a month with less than this coverage."""
@@ -135,6 +143,11 @@ class MonthlySums:
     def _month_starts(self) -> Floats:
         months = 12 * (self.years[0] - 1970) + np.arange(12 * len(self.years) + 1)
         return months.astype("datetime64[M]").astype("datetime64[s]").astype(float)
+
+
+def _by_month(values: Floats, cells: Booleans) -> Floats:
+    # A product for each month: [site, year] by [year, group].
+    return (values.transpose(2, 0, 1) @ cells.T.astype(float)).transpose(1, 2, 0)
 
 
 @summing_kernel

@@ -31,6 +31,11 @@ def phases(keys: Integers, harmonics: Integers) -> Floats:
     return (bits >> np.uint64(40)).astype(np.int32).astype(np.float32) * np.float32(np.pi / 2**23)
 
 
+def mixed(state: Integers, word: Integers) -> Integers:
+    """A hash of each state with one more word."""
+    return _scramble((state + _GOLDEN_RATIO) ^ word.astype(np.uint64))
+
+
 def _scramble(state: Integers) -> Integers:
     """The output function of the SplitMix64 generator (Steele, Lea and Flood 2014)."""
     state = (state ^ (state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)

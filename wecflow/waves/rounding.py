@@ -32,6 +32,15 @@ def rounding_of(values: Floats) -> Rounding | None:
     return Rounding(int(np.gcd.reduce(distinct)), len(units), distinct[:_LEAST_DISTINCT].tolist())
 
 
+def combined(parts: Iterable[Rounding | None]) -> Rounding | None:
+    """What the parts that are rounded show together."""
+    if not (rounded := [part for part in parts if part]):
+        return None
+    distinct = sorted({value for part in rounded for value in part.distinct})[:_LEAST_DISTINCT]
+    hundredths = int(np.gcd.reduce([part.hundredths for part in rounded]))
+    return Rounding(hundredths, sum(part.values for part in rounded), distinct)
+
+
 def resolution(parts: Iterable[Rounding | None]) -> float:
     """The step to which values were rounded, or 0. A few round values may well be exact.
 
@@ -39,8 +48,7 @@ def resolution(parts: Iterable[Rounding | None]) -> float:
     >>> resolution([rounding_of(tenths)]), resolution([rounding_of(np.full(50, 2.0))])
     (0.1, 0.0)
     """
-    rounded = [part for part in parts if part]
-    distinct = {value for part in rounded for value in part.distinct}
-    if len(distinct) < _LEAST_DISTINCT or sum(part.values for part in rounded) < _LEAST_VALUES:
+    whole = combined(parts)
+    if not whole or len(whole.distinct) < _LEAST_DISTINCT or whole.values < _LEAST_VALUES:
         return 0.0
-    return round(int(np.gcd.reduce([part.hundredths for part in rounded])) * _FINEST, 2)
+    return round(whole.hundredths * _FINEST, 2)

@@ -111,10 +111,13 @@ class CalibrationSettings(Dated):
 
 
 class SiteSettings(Dated, LayoutSettings):
-    """A source of waves: a buoy, named points, a grid or an occurrence table."""
+    """A source of waves: a buoy, named points, a folder of sites, a grid or an occurrence table."""
 
     source: OneOrMore[str]
-    """A file, glob or fsspec URL, or a list of them."""
+    """A file, folder, glob or fsspec URL, or a list of them."""
+    site_per_file: bool | None = None
+    """Whether each file is a site, named after it, or all are one record. By default a folder's
+    files are sites, and others are one record."""
     depth: Positive | Literal["deep"] | None = None
     """Water depth, m. Deep water is assumed if it is left out."""
     gamma: Number = Field(default=3.3, ge=1, le=20)

@@ -12,7 +12,16 @@ from pathlib import Path
 from typing import IO
 
 from wecflow.errors import InputError
-from wecflow.readers.files.finding import absolute, expand, is_url, is_zarr, opened, redacted
+from wecflow.readers.files.finding import (
+    absolute,
+    expand,
+    expand_folder,
+    is_folder,
+    is_url,
+    is_zarr,
+    opened,
+    redacted,
+)
 from wecflow.readers.files.remote import is_remote_failure
 from wecflow.readers.files.versions import checksum, version_token
 
@@ -22,7 +31,9 @@ __all__ = [
     "checksum",
     "decompressed",
     "expand",
+    "expand_folder",
     "head",
+    "is_folder",
     "is_remote_failure",
     "is_url",
     "is_zarr",

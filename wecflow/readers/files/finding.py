@@ -15,6 +15,7 @@ from wecflow.readers.credentials import scrubbed, without_user
 from wecflow.readers.files.remote import is_remote_failure
 
 _URL = re.compile(r"^[A-Za-z][A-Za-z0-9+.-]+(://|::)")
+_LITTER = re.compile(r"~\$.*|.*~|thumbs\.db|desktop\.ini|readme(\..*)?", re.I)
 ZARR_MARKERS = ("zarr.json", ".zmetadata", ".zgroup")
 
 fsspec.register_implementation(
@@ -75,8 +76,22 @@ def expand(location: str, base: str | Path = ".") -> list[str]:
     return sorted(found)
 
 
+def is_folder(location: str) -> bool:
+    """Whether it is a folder of files on disk. A Zarr store is one input, and no such folder."""
+    return not is_url(location) and os.path.isdir(location) and not is_zarr(location)
+
+
+def expand_folder(location: str, base: str | Path = ".") -> list[str]:
+    """As `expand`, but a folder names the files in it that are not hidden or left by editors."""
+    if not is_folder(target := absolute(location, base)):
+        return expand(location, base)
+    return [path for path in expand("*", target) if not _LITTER.fullmatch(os.path.basename(path))]
+
+
 def is_zarr(location: str) -> bool:
     """Whether ``location`` is the folder of a Zarr group. On the web its name must say so."""
+    if os.path.isfile(location):
+        return False
     if location.startswith("http") and is_url(location) and ".zarr" not in location.lower():
         return False
     with explained(location):

@@ -131,7 +131,10 @@ def _counted_times(table: Table, columns: list[int], remarks: str) -> tuple[Time
 def _written_times(
     table: Table, columns: list[int], remarks: str
 ) -> tuple[Times, Floats | None, str]:
-    text = pc.utf8_lower(trimmed(table.cells(columns[0])))
+    text = trimmed(table.cells(columns[0]))
+    if len(columns) == 1 and (iso := _iso_times(text)) is not None:
+        return iso, None, "year-first"
+    text = pc.utf8_lower(text)
     if len(columns) > 1:
         # A workbook gives a date its midnight, and sometimes a time of day a date.
         date = pc.replace_substring_regex(text, r"[ t]00:00(:00(\.0+)?)?$", "")
@@ -177,6 +180,17 @@ def _written_times(
         raise _not_a_time(table, columns, int(beyond.argmax()))
     sign = np.where(matching(parts.field("ahead"), "-"), -1, 1)
     return local, 3600 * number("ahead") + 60 * sign * number("part"), order
+
+
+def _iso_times(text: pa.Array) -> Times | None:
+    """The common case, in one step: ISO 8601 with no zone, in years that waves are known for."""
+    try:
+        time = np.array(text.cast(pa.timestamp("s")))
+    except pa.ArrowInvalid:
+        return None
+    return (
+        time if np.datetime64("1800") <= time.min() <= time.max() < np.datetime64("2300") else None
+    )
 
 
 def _date_order(table: Table, parts: pa.StructArray, fields: Floats, remarks: str) -> str:

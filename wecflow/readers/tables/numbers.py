@@ -37,6 +37,26 @@ def parse_numbers(
     cells: Sequence[str], sheet: Sheet, row_of: Callable[[int], int], layout: FileLayout, what: str
 ) -> Floats:
     """The cells' values, NaN where missing. ``row_of`` gives the sheet's row of a cell."""
+    if (values := _plain_numbers(cells, sheet, layout)) is None:
+        values = _any_numbers(cells, sheet, row_of, layout, what)
+    values[np.isin(values, missing_numbers(layout)) | np.isinf(values)] = np.nan
+    return values
+
+
+def _plain_numbers(cells: Sequence[str], sheet: Sheet, layout: FileLayout) -> Floats | None:
+    """The common case, in one step: small numbers with a point, between commas."""
+    if sheet.separator != "," or layout.decimal == ",":
+        return None
+    try:
+        values = np.array(pa.array(cells, pa.string()).cast(pa.float64()))
+    except pa.ArrowInvalid:
+        return None
+    return values if (np.abs(values) < 100).all() else None
+
+
+def _any_numbers(
+    cells: Sequence[str], sheet: Sheet, row_of: Callable[[int], int], layout: FileLayout, what: str
+) -> Floats:
     words = [*MISSING_WORDS, *(str(code).strip().lower() for code in layout.missing)]
     text = pc.utf8_lower(trimmed(cells))
     text = pc.if_else(pc.is_in(text, pa.array(words)), "nan", text)
@@ -53,9 +73,7 @@ def parse_numbers(
                 f"value, set `missing: ['{cell}']`"
                 + (". `decimal` sets the decimal mark" if re.search("[.,]", cell) else ""),
             )
-    values = np.array(text.cast(pa.float64()))
-    values[np.isin(values, missing_numbers(layout)) | np.isinf(values)] = np.nan
-    return values
+    return np.array(text.cast(pa.float64()))
 
 
 def missing_numbers(layout: FileLayout) -> list[float]:

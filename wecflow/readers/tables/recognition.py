@@ -18,11 +18,12 @@ from wecflow.readers.tables.zones import is_ndbc
 def read(sheets: list[Sheet], options: ReadOptions) -> tuple[str, Iterator[Records]]:
     """The format's name and the records of the one sheet that holds wave data."""
     layout = options.layout
-    found = [s for s in sheets if find_header(s, layout) is not None or find_corner(s)]
+    starts = {sheet: _starts(sheet, layout) for sheet in sheets}
+    found = [sheet for sheet, (header, corner) in starts.items() if header is not None or corner]
     if not found:
         raise _unrecognised(sheets[0], layout)
     sheet = only_sheet(found)
-    header, corner = find_header(sheet, layout), find_corner(sheet)
+    header, corner = starts[sheet]
     if corner and (header is None or not _is_series(sheet, header, corner[0])):
         header = corner[0]
         name, runs = "occurrence table", [occurrence.read(read_block(sheet, *corner), layout)]
@@ -39,12 +40,22 @@ def read(sheets: list[Sheet], options: ReadOptions) -> tuple[str, Iterator[Recor
     return name, iter(runs)
 
 
+def _starts(sheet: Sheet, layout: FileLayout) -> tuple[int | None, tuple[int, int] | None]:
+    """The header of a series and the corner of a binned table, which is slow to look for."""
+    header = find_header(sheet, layout)
+    if (
+        header is not None
+        and len({parse_column_name(at).quantity for at in sheet.rows[header]} - {None}) > 1
+    ):
+        return header, None
+    return header, find_corner(sheet)
+
+
 def _is_series(sheet: Sheet, header: int, corner: int) -> bool:
     """Whether a row that names a time is a series' header, not a title over a binned table."""
-    named = {parse_column_name(cell).quantity for cell in sheet.rows[header]}
     records_between = sum(map(is_data, sheet.rows[header:corner])) > 1
     has_bands = sum(bool(spectra.FREQUENCY.fullmatch(c.strip())) for c in sheet.rows[header]) > 3
-    return header >= corner or records_between or has_bands or len(named - {None}) > 1
+    return header >= corner or records_between or has_bands
 
 
 def _unrecognised(sheet: Sheet, layout: FileLayout) -> InputError:

@@ -13,6 +13,8 @@ MAX_CELLS = 20_000_000
 HEAD_ROWS = 300
 """How far down a header is looked for."""
 _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?\s*$', re.I)
+# Rows of a date or a number, and then numbers, with no mark that another separator could be.
+_PLAIN_CSV = re.compile(r"(?:\d[-\d/.:T]*(?: [\d:]+:\d\d)?,[-\d.,]+(?:\n|\Z))+")
 _SPACED_CELL = re.compile(r'"[^"]*"|\S+(?: ?(?:\([^)]*\)|\[[^]]*\]))?')
 _SPACED_DECIMAL_COMMAS = re.compile(r"(?:^|\s)-?\d+,\d+(?:\s|$)")
 
@@ -70,6 +72,8 @@ def too_large(name: str, limit: str) -> InputError:
 def _separator(lines: list[str]) -> str:
     if declared := _DECLARED_SEPARATOR.match(lines[0]):
         return declared[1]
+    if len(lines) > 1 and _PLAIN_CSV.fullmatch("\n".join(lines[1:]).rstrip("\n")):
+        return ","
     lines = [line[:2000].strip(" ") for line in lines if line.strip()]
     data = [line for line in lines if len(re.findall(r"\d+", line)) > 1 and line[0] != "#"]
     numeric = [line for line in data if sum(map(str.isdigit, line)) > sum(map(str.isalpha, line))]

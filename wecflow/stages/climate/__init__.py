@@ -17,7 +17,7 @@ from wecflow.stages.climate.context import Context
 from wecflow.stages.plan_builder import PlanBuilder
 from wecflow.waves.timeline import usual_step
 
-VERSION = 2
+VERSION = 3
 _LOST_PEAKS = {24: "15 to 36%", 12: "12 to 23%", 6: "8 to 15%", 3: "6 to 9%"}
 Analysis = Callable[[Context, Any], Mapping[str, pd.DataFrame]]
 """Gives tables indexed by site in the block."""
@@ -44,21 +44,27 @@ def jobs(builder: PlanBuilder, source: Source) -> Iterator[Job]:
                 seed if name in ("trends", "extremes") else 0,
             )
             work = partial(_analyse, analyse, settings, shared)
-            seconds = partial(lambda each, block: 0.1 + each * block.size, cost)
+            seconds = partial(lambda each, block: 0.015 + each * block.size, cost)
             folders = builder.per_site_block(
                 "climate", name, source, (VERSION, settings, shared), work, seconds=seconds
             )
             yield builder.jobs[folders.output]
     if source.is_dated:
-        builder.notes += [Note(*said, source.name) for said in _too_coarse(source, climate)]
+        for name, step in _steps(source).items():
+            builder.notes += [Note(*said, name) for said in _too_coarse(step / 3600, climate)]
     if "te" in source.view.parameters:
         builder.add(scatter.job(source, climate.periods))
 
 
-def _too_coarse(source: Source, climate: ClimateSettings) -> Iterator[tuple[Level, str]]:
-    """What a long step between records hides. The sizes are in docs/validation.md."""
+def _steps(source: Source) -> dict[str, float]:
+    """The usual seconds between records: of the source, or of each site if they differ."""
     line = source.timeline
-    hours = usual_step(line.time[line.has_waves]) / 3600
+    own = [site.seconds for site in line.of_sites] or [usual_step(line.time[line.has_waves])]
+    return dict(zip(source.sites, own, strict=True)) if len({*own}) > 1 else {source.name: own[0]}
+
+
+def _too_coarse(hours: float, climate: ClimateSettings) -> Iterator[tuple[Level, str]]:
+    """What a long step between records hides. The sizes are in docs/validation.md."""
     if hours >= 24:
         text = (
             f"Records are {hours:g} h apart. If they are daily means, the wave energy is 2 to 6% "

@@ -12,10 +12,15 @@ from wecflow.stages.climate.context import Context
 
 
 def analyse(context: Context, settings: AccessSettings) -> dict[str, pd.DataFrame]:
-    (time, duration), resolution = context.axis, context.source.resolution.get("hm0", 0.0)
+    (time, duration), steps = context.axis, context.source.resolution.get("hm0", 0.0)
+    steps = (
+        np.asarray(steps)[context.regions[0][0]]
+        if np.ndim(steps)
+        else np.full(len(duration), steps)
+    )
     parts = [
         labelled(
-            access(time, duration[site], hm0, limit, hours, resolution),
+            access(time, duration[site], hm0, limit, hours, steps[site]),
             at=site,
             hm0_limit=limit,
             window_hours=hours,

@@ -22,7 +22,7 @@ from wecflow.sources.view import SourceView
 from wecflow.stages.plan_builder import PlanBuilder
 from wecflow.waves.timeline import usual_step
 
-VERSION = 2
+VERSION = 3
 
 
 def jobs(builder: PlanBuilder, raw: Source, final: Source) -> Iterator[Job]:

@@ -60,7 +60,7 @@ def analyse(context: Context, _: object) -> dict[str, pd.DataFrame]:
 
 def _coverage(known: MonthlySums) -> pd.DataFrame:
     """How far uneven months move the mean of Hm0², and the months that are nearly always blank."""
-    spanned, seconds = known.spanned_seconds.sum(axis=0), known["seconds"].sum(axis=1)
+    spanned, seconds = known.spanned_seconds.sum(axis=1), known["seconds"].sum(axis=1)
     with np.errstate(invalid="ignore", divide="ignore"):
         share = np.where(spanned >= 5 * LEAST_MONTH_SECONDS, seconds / spanned, np.nan)
         balanced = known.balanced("hm0_squared", known.everything)[:, 0]
@@ -72,6 +72,6 @@ def _coverage(known: MonthlySums) -> pd.DataFrame:
             "months": known.months(known.everything)[:, 0],
             "imbalance": imbalance,
             "blank_months": [", ".join(names[its]) for its in is_blank],
-            "blank_time": is_blank.any(axis=1) * (1 - seconds.sum(axis=1) / spanned.sum()),
+            "blank_time": is_blank.any(axis=1) * (1 - seconds.sum(axis=1) / spanned.sum(axis=1)),
         }
     )

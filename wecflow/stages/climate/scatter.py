@@ -41,7 +41,7 @@ def job(source: Source, settings: PeriodSettings | None) -> Job:
                 compute,
                 block.needs,
                 block.chunk[:1],
-                0.1 + 3e-8 * block.size,
+                0.005 + 3e-8 * block.size,
             )
         )
     labels = {"period": [ALL, *periods], "season": [ALL, *SEASONS * source.is_dated]}

@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from wecflow.conventions import Floats
+from wecflow.conventions import Columns, Floats
 from wecflow.energy.output import Output
 from wecflow.runtime.store import Region, Store
 from wecflow.sources.source import Source
@@ -78,8 +78,8 @@ class Estimator(ABC):
     def with_output(self, **limits: float | None) -> Self:
         return replace(self, output=replace(self.output, **limits))  # type: ignore[arg-type]
 
-    def tables(self, store: Store, region: Region) -> dict[str, pd.DataFrame]:
-        """Rows for further tables, indexed by site in the region. ``aep`` adds columns."""
+    def tables(self, store: Store, region: Region) -> Mapping[str, pd.DataFrame | Columns]:
+        """Rows for further tables, as `write_site_parts` takes them. ``aep`` adds columns."""
         return {}
 
     def read(self, store: Store, region: Region) -> dict[str, Floats]:

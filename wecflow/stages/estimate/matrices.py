@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
-import pandas as pd
 
 from wecflow.campaign.configurations import Configuration
 from wecflow.campaign.fingerprint import fingerprint
@@ -15,7 +14,7 @@ from wecflow.campaign.names import path_name
 from wecflow.campaign.schema.method import MatrixMethod
 from wecflow.campaign.shared_solvers import SharedSolver, TimedSolver
 from wecflow.campaign.tabulated import MatrixDevice
-from wecflow.conventions import Floats, Integers
+from wecflow.conventions import Columns, Floats, Integers
 from wecflow.energy.matrix import Matrix
 from wecflow.energy.output import Conversion
 from wecflow.errors import DivergenceError, InputError
@@ -79,16 +78,19 @@ class FromMatrix(Estimator):
         values, outside = matrix.read(sea, self.kind != "power-matrix", widths)
         return {"power": values * sea["flux"] if by_width else values, "outside_matrix": outside}
 
-    def tables(self, store: Store, region: Region) -> dict[str, pd.DataFrame]:
+    def tables(self, store: Store, region: Region) -> dict[str, Columns]:
         if region[0].start:
             return {}
         matrix, known = self.converted(store)
         power = self._delivered(matrix)
         width = power / self._flux(matrix)
-        found = {"matrices": matrix.to_frame(power_kw=power / 1e3, capture_width_m=width, **known)}
+        found = {"matrices": matrix.rows(power_kw=power / 1e3, capture_width_m=width, **known)}
         if whole := self.on_sams_bins(store):
-            found[SAM] = whole.to_frame(power_kw=self._delivered(whole) / 1e3)
-        return {name: rows.set_axis(np.zeros(len(rows), dtype=int)) for name, rows in found.items()}
+            found[SAM] = whole.rows(power_kw=self._delivered(whole) / 1e3)
+        return {
+            name: rows | {"at": np.zeros(len(rows["power_kw"]), int)}
+            for name, rows in found.items()
+        }
 
     def _delivered(self, matrix: Matrix) -> Floats:
         heights = np.diff(matrix.edges[0][1])[:, None]

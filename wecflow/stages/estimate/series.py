@@ -22,10 +22,16 @@ def job(case: Case, method_plan: MethodPlan, source: Source) -> Job:
     for span in source.spans:
         needs = (*span.needs, *method_plan.needs(span))
         compute = partial(_estimate, estimator, group, span.region)
-        mark, seconds = fingerprint(settings, needs), 0.05 + 2e-7 * span.size
+        mark, seconds = fingerprint(settings, needs), 0.003 + 2e-7 * span.size
         units.append(Unit(case.label(span.label), mark, compute, needs, span.chunk, seconds))
     configuration = case.configuration
-    facts = {"source": source.name, **configuration.labels, "response": method_plan.response}
+    facts: dict[str, object] = {
+        "source": source.name,
+        **configuration.labels,
+        "response": method_plan.response,
+    }
+    facts |= {"device_settings": configuration.device.described}
+    facts |= {"method_settings": configuration.settings.model_dump(mode="json")}
     facts |= {
         "sweep": configuration.sweep,
         **{key: str(at) for key, at in configuration.values.items()},

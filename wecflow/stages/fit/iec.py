@@ -17,7 +17,7 @@ from wecflow.energy.annual import annual_energy
 from wecflow.energy.matrix import Matrix
 from wecflow.energy.output import Output
 from wecflow.runtime.store import Region, Store
-from wecflow.runtime.table_parts import read_arrays, read_table, write_arrays, write_parts
+from wecflow.runtime.table_parts import read_arrays, read_parts, write_arrays, write_parts
 from wecflow.sources.source import Block, Source
 from wecflow.sources.view import SourceView, each_site, whole
 from wecflow.stages.estimate import measured, records
@@ -26,7 +26,7 @@ from wecflow.stages.plan_builder import Folders, PlanBuilder, no_needs
 from wecflow.waves.binning import Widths
 from wecflow.waves.timeline import calendar
 
-VERSION = 2
+VERSION = 3
 _TABLES = ("matrices", "record_length")
 
 
@@ -56,10 +56,8 @@ class FromIecMatrix(Estimator):
         return {"power": width * sea["flux"], "outside_matrix": outside}
 
     def tables(self, store: Store, region: Region) -> dict[str, pd.DataFrame]:
-        folder = self.folders.of(region)
-        found = {
-            name: read_table(store, f"{folder}/{name}.parquet").set_index("at") for name in _TABLES
-        }
+        parts = read_parts(store, self.folders.of(region))
+        found = {name: pd.DataFrame(parts[name]).set_index("at") for name in _TABLES}
         lengths = found["record_length"]
         if len(lengths):
             lengths.insert(4, "aep_mwh", annual_energy(1e3 * lengths["mean_power_kw"], self.output))

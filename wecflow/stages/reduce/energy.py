@@ -5,14 +5,13 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-import pandas as pd
 
 from wecflow.campaign.fingerprint import fingerprint
-from wecflow.conventions import Booleans, Floats, Times
+from wecflow.conventions import Booleans, Columns, Floats, Times
 from wecflow.energy import annual, comparison
 from wecflow.errors import InputError
 from wecflow.runtime.store import Region, Store
-from wecflow.runtime.table_parts import write_site_parts
+from wecflow.runtime.table_parts import columns_of, write_site_parts
 from wecflow.runtime.units import Job, Unit
 from wecflow.sources.block_cache import BlockCache
 from wecflow.sources.source import Source
@@ -25,7 +24,7 @@ from wecflow.stages.reduce.motion import MOST_FLUX_OUTSIDE, MOTION, RECORDS_PER_
 from wecflow.waves.monthly import MonthlySums
 from wecflow.waves.timeline import ALL
 
-VERSION = 2
+VERSION = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +40,8 @@ class Reduction:
 
 
 def job(case: Case, method_plan: MethodPlan, source: Source, estimates: Job | None) -> Job:
-    output, reference = f"work/reduce/{case.path}", case.reference
+    site, *names = case.path.split("/")
+    output, reference = f"work/reduce/{site}/{'.'.join(names)}", case.reference
     stored = estimates.output if estimates else None
     configuration = case.configuration
     reduction = Reduction(
@@ -68,7 +68,7 @@ def job(case: Case, method_plan: MethodPlan, source: Source, estimates: Job | No
         mark = fingerprint(settings, needs)
         sea = BlockCache(source.view, fingerprint(block.needs))
         compute = partial(_reduce, reduction, sea, source.regions_of(block), f"{output}/{mark}")
-        seconds = 0.1 + 3e-8 * block.size
+        seconds = 0.007 + 3e-8 * block.size
         units.append(
             Unit(case.label(block.label), mark, compute, tuple(needs), block.chunk, seconds)
         )
@@ -80,43 +80,54 @@ def _reduce(
 ) -> None:
     estimator, source = reduction.estimator, reduction.estimator.source
     sums, by_kind_of_sea, samples = _summed(reduction, sea, regions, store)
-    tables = estimator.tables(store, whole(regions))
-    aep = _with_shares(annual.aep_table(sums, estimator.output), sums)
-    tables["aep"] = aep = aep.join(tables["aep"]) if "aep" in tables else aep
+    tables = {name: columns_of(at) for name, at in estimator.tables(store, whole(regions)).items()}
+    sites, output = source.sites(store, regions[0]), estimator.output
+    aep = _with_shares(annual.aep_columns(sums, output), sums)
+    own = tables.get("aep", {"at": np.empty(0, dtype=int)})
+    for name in (name for name in own if name != "at"):
+        aep[name] = np.full(len(sites), np.nan)
+        aep[name][own["at"]] = own[name]
+    tables["aep"] = aep
     if HALF_WIDTH in aep:
-        reach = aep.pop(HALF_WIDTH) * aep["aep_mwh"].abs()
+        reach = aep.pop(HALF_WIDTH) * np.abs(aep["aep_mwh"])
         aep["ci_low_mwh"], aep["ci_high_mwh"] = aep["aep_mwh"] - reach, aep["aep_mwh"] + reach
-    sites = source.sites(store, regions[0])
-    if reduction.check and len(motion := reduction.check.table(samples)):
-        tables[MOTION], aep["beyond_linear"] = motion, motion["beyond_linear"]
-        aep["flux_outside"] = aep.get("flux_outside", motion["flux_outside"])
-        if reduction.is_whole_source and aep["flux_outside"].min() > MOST_FLUX_OUTSIDE:
-            lowest, highest = reduction.check.device.frequency_range
-            raise InputError(
-                f"At {sites[0]}, {aep['flux_outside'].min():.0%} of the wave energy is outside the "
-                f"periods of the coefficients of '{reduction.device}', {1 / highest:.3g} to "
-                f"{1 / lowest:.3g} s. Check their scale and their unit of frequency, or compute "
-                "them over the site's periods."
-            )
-    tables["cwr"] = annual.cwr_table(sums, estimator.output, _periods(reduction, sums))
+    if reduction.check and len(survey := reduction.check.table(samples)):
+        tables[MOTION] = motion = columns_of(survey)
+        aep["beyond_linear"] = motion["beyond_linear"]
+        _require_within_range(
+            reduction, aep.setdefault("flux_outside", motion["flux_outside"]), sites[0]
+        )
+    tables["cwr"] = cwr = annual.cwr_columns(sums, output, _periods(reduction, sums))
     if reduction.reference:
         saturation = sums.mean("reference_saturation") if "reference_saturation" in sums else np.nan
-        tables["errors"] = comparison.errors(sums).assign(saturation_rate=saturation)
+        tables["errors"] = columns_of(comparison.errors(sums).assign(saturation_rate=saturation))
     if not source.is_dated:
-        tables["aep"][["months", "years"]] = np.nan
-        tables["cwr"] = tables["cwr"].query("period == @ALL == season").assign(coverage=1.0)
+        aep["months"] = aep["years"] = np.full(len(sites), np.nan)
+        is_whole = (cwr["period"] == ALL) & (cwr["season"] == ALL)
+        tables["cwr"] = {name: at[is_whole] for name, at in cwr.items()} | {"coverage": np.ones(1)}
     else:
-        tables["_load_hours"] = annual.load_hours(sums, estimator.output)
+        tables["_load_hours"] = annual.load_hours(sums, output)
         if reduction.is_detailed:
-            tables["years"] = annual.years_table(sums, estimator.output)
-    if by_kind_of_sea is not None:
-        tables["diagnostics"] = comparison.diagnostics(by_kind_of_sea, estimator.output.width)
+            tables["years"] = annual.years_columns(sums, output)
+    if by_kind_of_sea:
+        tables["diagnostics"] = comparison.diagnostics(by_kind_of_sea, output.width)
     write_site_parts(store, folder, tables, sites)
+
+
+def _require_within_range(reduction: Reduction, outside: Floats, site: str) -> None:
+    """One cell of a larger grid only loses its number, when the tables are published."""
+    if reduction.check and reduction.is_whole_source and outside.min() > MOST_FLUX_OUTSIDE:
+        lowest, highest = reduction.check.device.frequency_range
+        raise InputError(
+            f"At {site}, {outside.min():.0%} of the wave energy is outside the periods of the "
+            f"coefficients of '{reduction.device}', {1 / highest:.3g} to {1 / lowest:.3g} s. Check "
+            "their scale and their unit of frequency, or compute them over the site's periods."
+        )
 
 
 def _summed(
     reduction: Reduction, shared: BlockCache, regions: Sequence[Region], store: Store
-) -> tuple[MonthlySums, pd.DataFrame | None, list[Floats]]:
+) -> tuple[MonthlySums, dict[str, Floats], list[Floats]]:
     """A span at a time, so that memory does not grow with the length of the record."""
     estimator, reference, source = (
         reduction.estimator,
@@ -148,7 +159,8 @@ def _summed(
             some = np.s_[:, :: len(time) // RECORDS_PER_SPAN | 1]
             works = estimator.output.operating(sea["hm0"][some]) * (some[1].step * duration[some])
             samples.append(np.array([sea["hm0"][some], sea["te"][some], works]))
-    return source.joined(parts), sum(binned[1:], binned[0]) if binned else None, samples
+    by_kind = {by: np.sum([part[by] for part in binned], axis=0) for by in (binned or [{}])[0]}
+    return source.joined(parts), by_kind, samples
 
 
 def monthly_output(
@@ -177,7 +189,7 @@ def _derived(
     return found
 
 
-def _with_shares(aep: pd.DataFrame, sums: MonthlySums) -> pd.DataFrame:
+def _with_shares(aep: Columns, sums: MonthlySums) -> Columns:
     with np.errstate(invalid="ignore"):
         if "ice" in sums:
             aep["ice_time"] = sums.mean("ice")

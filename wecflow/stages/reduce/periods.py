@@ -22,7 +22,7 @@ from wecflow.stages.reduce.energy import monthly_output
 from wecflow.waves.monthly import MonthlySums
 from wecflow.waves.timeline import ALL
 
-VERSION = 2
+VERSION = 3
 _TREND_COLUMNS = ["slope_per_decade", "ci_low", "ci_high", "mean"]
 
 
@@ -78,7 +78,7 @@ def _reduce(
     for limit, its_parts in parts.items():
         sums = source.joined(its_parts)
         periods = {ALL: sums.years > 0, **periods_of(sums.years, settings.years)}
-        means = cwr_table(sums, output, periods, ["off_limit"], balanced=True)
+        means = cwr_table(sums, output, periods, also=["off_limit"], balanced=True)
         by_period.append(means.assign(survival_hm0=limit))
         power, flux = (
             sums.monthly_means(name, trend_settings.least_coverage) for name in ("power", "flux")
