@@ -15,6 +15,7 @@ from typer import Argument, Option
 import wecflow
 from wecflow.errors import WecflowError
 from wecflow.readers.credentials import scrubbed
+from wecflow.runtime.allocator import collect_seldom
 
 app = typer.Typer(
     help="Wave energy assessment campaigns that simulate every sea state.",
@@ -231,6 +232,7 @@ def main() -> None:
         os.environ.setdefault(name, "1")
     # Ending by an exception lets the cluster and the lock be cleaned up.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    collect_seldom()
     # Python would spend most of a second at exit collecting what the libraries made.
     atexit.register(gc.freeze)
     try:

@@ -83,7 +83,7 @@ def merge(runs: Sequence[RunIndex], options: ReadOptions | None = None) -> Timel
     time, icy, has_waves, frozen = _axis(first, options.gaps)
     calms = first.dropped.pop("calm")
     first.dropped |= {"missing": first.dropped["missing"] - frozen, "ice": frozen}
-    filled = len(places) * int(np.isin(time, first.time, invert=True).sum())
+    filled = len(places) * int(np.isin(time, first.time, assume_unique=True, invert=True).sum())
     first.dropped["ice"] += filled
     is_ragged = any(run.lacks_periods for run in runs) or any(
         not np.array_equal(layer.time[layer.known > 0], time[has_waves]) for layer in others

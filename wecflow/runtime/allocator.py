@@ -1,10 +1,16 @@
-"""Letting a worker reuse the memory of its temporary arrays."""
+"""Memory settings for the processes that run units."""
 
 import ctypes
+import gc
 import platform
 from functools import cache
 
 _TRIM_THRESHOLD, _TOP_PAD, _MMAP_THRESHOLD = -1, -2, -3
+
+
+def collect_seldom() -> None:
+    """By default the rows of each small table set off several sweeps of every library's objects."""
+    gc.set_threshold(100_000, *gc.get_threshold()[1:])
 
 
 @cache

@@ -12,7 +12,7 @@ from typing import Any
 from wecflow.errors import ClusterError, WecflowError
 from wecflow.readers.credentials import scrubbed
 from wecflow.runtime import clusters, preflight
-from wecflow.runtime.allocator import keep_freed_memory
+from wecflow.runtime.allocator import collect_seldom, keep_freed_memory
 from wecflow.runtime.clusters.backend import Backend, Demand
 from wecflow.runtime.clusters.profiles import Profile
 
@@ -226,6 +226,7 @@ class _Call:
             return _OtherInstall(preflight.identity())
         if self.is_on_worker:
             keep_freed_memory()
+            collect_seldom()
         # An error that is raised goes into the worker's log, with whatever URL it quotes.
         try:
             return self.function(*self.arguments)

@@ -99,7 +99,7 @@ def read_table(sheet: Sheet, header: int, layout: FileLayout) -> Table:
     places = [
         at
         for at, cells in enumerate(sheet.rows[start:], start)
-        if (cells and cells[0][:1].isdigit()) or _is_record(cells, repeats, sheet, at)
+        if (cells and "0" <= cells[0] < ":") or _is_record(cells, repeats, sheet, at)
     ]
     while len(places) > 1 and _is_footer(sheet.rows[places[-1]], sheet.rows[start]):
         places.pop()

@@ -90,6 +90,8 @@ def without_sentinels(values: Floats, ceiling: float | None = None) -> Floats:
     [99.0, 250.0, nan, nan]
     """
     size = np.abs(values)
+    if not (size >= 99).any():
+        return values
     near = (size >= 99) & (np.abs(np.log10(size + 1) - np.round(np.log10(size + 1))) < 0.005)
     nines = [code for code in np.unique(size[near]) if _NINES.fullmatch(f"{code:.7g}")]
     coded = np.isin(size, [*nines, 32767, 32768, 65535]) | (size >= 1e19)
