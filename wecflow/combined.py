@@ -47,9 +47,12 @@ def power_dataset(
         {key: swept_text(at) for key, at in one["values"].items()} for one in contents["cases"]
     ]
     cases = pd.DataFrame(contents["cases"], columns=[*KEYS, "sweep", "power"])
+    lacking = ", ".join(cases.loc[cases["power"].isna(), "site"].unique())
     cases = cases.join(pd.DataFrame(texts)).dropna(subset="power")
     if not len(cases):
         raise InputError(f"{store} holds no power series. Add a device, and set 'detail: full'.")
+    if lacking:
+        warnings.warn(f"No series is stored for {lacking}. Set 'detail: full'.", stacklevel=3)
     cases, swept, coords = _with_points(cases, sweeps, sweep)
     groups = _dated(store, {name: contents["sources"][name] for name in cases["site"]})
     cases, dims = cases[cases["site"].isin(groups)], [*KEYS[1:], *swept]
