@@ -6,6 +6,7 @@ import pytest
 
 from tests.campaigns.seas import COST, grid, matrix, said, saved, sea
 
+pytestmark = pytest.mark.slow
 CLIMATE = {
     "trends": {"seasons": "all", "resamples": 100},
     "periods": {"years": 5, "survival_hm0": 20},

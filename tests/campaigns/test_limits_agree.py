@@ -11,6 +11,7 @@ from wecflow.devices import library
 from wecflow.waves.bands import Bands
 from wecflow.waves.shapes import jonswap
 
+pytestmark = pytest.mark.slow
 CENTRES = np.arange(3, 50) / 100
 FINE = {"hm0_bin": 0.1, "period_bin": 0.25}
 METHODS = {
@@ -107,7 +108,6 @@ def test_more_freedom_never_gives_less(run, tmp_path, solver, limits):
     assert aep["reactive"] >= slack * aep.max()
 
 
-@pytest.mark.slow
 def test_a_spring_is_tuned_for_the_capped_output_on_a_real_year(run, reference_data):
     devices = {
         name: {"library": name, "pto": {"max_power": 250e3, "stiffness": "optimal", **pto}}
@@ -131,7 +131,6 @@ def test_a_device_that_draws_more_than_it_gives_has_no_number(run, tmp_path):
     assert "negative energy" in said(results)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("scale", [1 / 20, 1 / 50])
 def test_a_froude_copy_gives_the_scaled_power(run_into, tmp_path, scale):
     found = []

@@ -43,6 +43,7 @@ def assert_as_separate(joined, separate, tables):
         )
 
 
+@pytest.mark.slow
 def test_a_folder_gives_each_site_what_it_would_get_alone(run_into, tmp_path):
     gappy = sea(2, seed=3).drop(pd.date_range("2001-03-01", "2001-04-15", freq="3h"))
     sites = {

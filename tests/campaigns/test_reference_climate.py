@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 import xarray as xr
 
+pytestmark = pytest.mark.slow
 # Threshold, peaks, shape, scale, and Hm0 at 10, 20 and 30 years.
 EXTREMES = {
     "46022": (6.437, 86, -0.276, 1.576, [10.22, 10.55, 10.72]),
