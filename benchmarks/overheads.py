@@ -142,6 +142,8 @@ def _cost(folder: Path, command: list[Any]) -> Cost:
 
     environment = {key: value for key, value in os.environ.items() if key != "PREFECT_API_URL"}
     environment |= {"PREFECT_HOME": str(folder / "prefect"), **QUIET}
+    # The bare flow's server gives up after 20 s, which its first start can take.
+    environment["PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS"] = "180"
     started = now()
     done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
     if done.returncode:
