@@ -20,9 +20,16 @@ def measure() -> Iterator[Figure]:
                     range(first, 2011),
                     rows=rows + finer,
                     columns=columns + finer,
+                    second_period=True,
                 )
                 options += ["--set", f"sites.{layout}.source={folder / layout}/*.nc"]
-            run = watched_run(
-                CAMPAIGNS / "ulazia-2019.yaml", folder / "store", "--workers", "2", *options
+            # The paper's own method, from the same files, is the measure of this machine's speed.
+            papers = ["--set", "methods={power-matrix: {gamma: 3.3}}"]
+            plain, run = (
+                watched_run(CAMPAIGNS / "ulazia-2019.yaml", folder / name, "--workers", "2", *its)
+                for name, its in (("plain", options + papers), ("store", options))
             )
-            yield from run.figures(f"{len(run.results.aep):,} cells, 111 years 6-hourly", 300, 1500)
+            aep = run.results.aep
+            yield from run.figures(f"{len(aep):,} cells, 111 years 6-hourly", 450, 1500)
+            yield Figure("time over a power matrix's", run.seconds / plain.seconds, at_most=1.5)
+            yield Figure("error of the matrix over width", aep["matrix_error_pct"].iloc[0], "%")

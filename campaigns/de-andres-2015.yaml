@@ -20,6 +20,7 @@ devices:
 solvers: [frequency]
 methods:
   spectra:
+  reconstructed:
   jonswap: {gamma: 3.3, match: tp}
   jonswap-fit: {match: tp}
   power-matrix: {gamma: 3.3, period: tp}

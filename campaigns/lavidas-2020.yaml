@@ -14,6 +14,8 @@ devices:
   # wavestar:
   #   depth_range: [20, 60]
   #   cost: {capital: 3.0e6, operating: 1.5e5, fixed_charge_rate: 0.1}
+# Where a matrix is on a period that the hindcast lacks, this takes it from realistic spectra.
+methods: [reconstructed]
 climate:
   extremes: {return_periods: [10, 20, 30], threshold_quantile: 0.995, separation_hours: 72}
   siwed: {return_period: 30}

@@ -19,8 +19,8 @@ devices:
     library: surge-flap
     pto: {tuning: {strategy: search, candidates: 8}}
 solvers: [time]
-methods:
-  power-matrix: {gamma: 3.3}
+# The paper assumed JONSWAP shapes, as 'power-matrix: {gamma: 3.3}' does.
+methods: [reconstructed]
 climate:
   trends: {variables: [flux], seasons: [DJF, MAM, JJA, SON]}
   periods: {years: 20, survival_hm0: [5, 7]}

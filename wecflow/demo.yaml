@@ -8,8 +8,8 @@ sites:
     source: "synthetic://era-20c/1961-2010"
     depth: deep
     calibrate: {reference: synthetic-reference, max_distance_km: 150}
-    # A cheaper question for its many sites.
-    methods: [power-matrix]
+    # It has no spectra, so they are made from its periods.
+    methods: [reconstructed]
   synthetic-reference: {source: "synthetic://era-interim/1991-2010", depth: deep, assess: false}
 devices:
   buoy:
@@ -21,7 +21,9 @@ devices:
     pto: {damping: 2e6, max_force: 1.5e6}
     rated_power: 600e3
 solvers: [frequency, time]
-methods: [spectra, jonswap, power-matrix, capture-length-matrix, iec-matrix, surrogate, sampled]
+methods:
+  [spectra, reconstructed, jonswap, power-matrix, capture-length-matrix, iec-matrix, surrogate,
+   sampled]
 time_domain: {repeat_period: 300, run_in: 100}  # Short, for speed. The default is 1326 s.
 sweeps:
   power-cap: {devices.two-body.pto.max_power: [4e5, 1e6]}

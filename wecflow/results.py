@@ -20,6 +20,7 @@ from wecflow.runtime.manifest import read_manifest
 from wecflow.runtime.store import Store
 from wecflow.runtime.table_parts import read_table
 from wecflow.simulator import Simulator
+from wecflow.sources.shapes import Reconstructed
 from wecflow.waves.bands import Bands
 from wecflow.waves.phases import record_keys
 from wecflow.waves.seas import SeaStates
@@ -186,6 +187,11 @@ class Results:
         if "spectrum" in record:
             bands = Bands(*(record[f"frequency{at}"].to_numpy() for at in ("_lower", "", "_upper")))
             density = record["spectrum"].to_numpy()
+        elif "reconstruction" in source.attrs:
+            bands = simulator.solver.device.made_bands
+            sea = {str(name): values.to_numpy() for name, values in record.items()}
+            shape = Reconstructed.from_facts(source.attrs["reconstruction"])
+            density = shape.spectra(self._store, bands, sea)
         else:
             bands = simulator.solver.device.made_bands
             gamma = campaign.settings.sites[source.attrs["source"]].gamma

@@ -97,7 +97,7 @@ def test_the_sensitivity_table_is_numpys_statistics_of_the_series(results):
     bins = results.table("diagnostics").query(
         "device == 'capped' and solver == 'time' and method == 'power-matrix'"
     )
-    assert bins.groupby("by")["records"].sum().tolist() == [1461] * 3
+    assert bins.groupby("by")["records"].sum().tolist() == [1461] * 4
     chosen, row = (
         (flux >= 2e4) & (flux < 5e4),
         bins.query("by == 'flux_kw_m' and lower == 20").iloc[0],
@@ -217,7 +217,9 @@ def test_a_site_with_no_spectra_and_a_matrix_on_another_period(run, tmp_path):
     expected = 1e4 + 2e4 * (hm0 >= 2) + 1e4 * (tz * 1.2859 >= 8)
     assert np.array_equal(power(results, device="table"), expected)
     said = " ".join(results.notes["message"])
-    assert all(words in said for words in ("Te from Tz", "Tp is Te converted", "no spectra"))
+    assert all(
+        words in said for words in ("Te from Tz", "on Tp, which this site lacks", "no spectra")
+    )
 
 
 def test_measured_power_makes_a_matrix_that_moves_to_another_site(run, tmp_path):

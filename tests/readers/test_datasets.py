@@ -179,9 +179,17 @@ FIRST_MOMENT = "sea_surface_wave_mean_period_from_variance_spectral_density_firs
     ("variables", "layout", "expected"),
     [
         ({"swh": 2.0, "mwp": 7.0, "mp2": 5.0, "pp1d": 9.0}, {}, {"te": 7, "tz": 5, "tp": 9}),
-        ({"swh": 2.0, "tp": (0.01, {"units": "m"}), "mp1": 6.0}, {}, {}),
-        ({"swh": 2.0, "mwp": (6.0, {"standard_name": FIRST_MOMENT})}, {"period": "te"}, {}),
-        ({"VHM0_WW": 1.0, "hs_max": 4.0, "VHM0": 2.0, "VTM10": 7.0}, {}, {"te": 7}),
+        ({"swh": 2.0, "tp": (0.01, {"units": "m"}), "mp1": 6.0}, {}, {"tm01": 6}),
+        (
+            {"swh": 2.0, "mwp": (6.0, {"standard_name": FIRST_MOMENT})},
+            {"period": "te"},
+            {"tm01": 6},
+        ),
+        (
+            {"VHM0_WW": 1.0, "hs_max": 4.0, "VHM0": 2.0, "VTM10": 7.0},
+            {},
+            {"te": 7, "hm0_wind_sea": 1},
+        ),
         ({"hs": (200.0, {"units": "cm"}), "fp": 0.125}, {}, {"tp": 8}),
         ({"hs": 200.0, "tm": 6.0}, {"units": {"hm0": "cm"}, "period": "tz"}, {"tz": 6}),
         ({"hs": 1.0, "A": 2.0, "b": 7.0}, {"columns": {"hm0": "a", "te": "b"}}, {"te": 7}),

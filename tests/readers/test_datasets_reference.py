@@ -9,7 +9,7 @@ from scipy.io import netcdf_file
 
 from tests.support import read_one
 from wecflow.readers.bem import is_hydrodynamics
-from wecflow.readers.records import Quality
+from wecflow.readers.records import PERIODS, Quality
 
 PARAMETER_FILES = {
     "grids/dutch_coast_2017/CMEMS*.nc": {"hm0": "VHM0", "tp": "VTPK", "tz": "VTM02"},
@@ -41,7 +41,7 @@ def test_counts_and_means_of_parameter_files(reference_data, pattern, names):
         records, heights = read_one(path), plain(path, names["hm0"])
         assert records.quality.size == heights.size
         assert (records.quality == Quality.VALID).sum() == (heights > 0).sum()
-        assert set(records.parameters) == set(names)
+        assert {"hm0", *PERIODS} & set(records.parameters) == set(names)
         for quantity, name in names.items():
             values = plain(path, name)
             expected = values[(heights > 0) & (values > 0)].mean()

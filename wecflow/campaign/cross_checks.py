@@ -14,7 +14,8 @@ def require_known_sites(campaign: Campaign) -> None:
             raise campaign.document.error(
                 place, f"there is no site '{name}'. {suggest(name, sites)}"
             )
-        if place[0] == "sites" and (name == place[1] or sites[name].calibrate):
+        is_changed = sites[name].calibrate and place[2] != "shapes_from"
+        if place[0] == "sites" and (name == place[1] or is_changed):
             problem = (
                 f"'{name}' is this site, or is calibrated itself. Name one that is measured or raw."
             )
@@ -36,4 +37,6 @@ def _references(campaign: Campaign) -> Iterator[tuple[Place, str]]:
     for name, site in campaign.settings.sites.items():
         if site.calibrate and site.calibrate.reference:
             yield ("sites", name, "calibrate", "reference"), site.calibrate.reference
+        if site.shapes_from:
+            yield ("sites", name, "shapes_from"), site.shapes_from
         yield from ((("sites", name, "validate_against"), buoy) for buoy in site.validate_against)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from wecflow.climate.steps import best_step
 from wecflow.climate.theil_sen import resampled_slopes
 from wecflow.conventions import Floats, Integers
 from wecflow.waves.timeline import SEASON_MONTHS
@@ -23,6 +24,7 @@ def seasonal_trends(
     confidence: float = 0.95,
     seed: int = 0,
     seasons: Iterable[str] = tuple(SEASON_MONTHS),
+    first_year: int = 0,
 ) -> pd.DataFrame:
     """A row per site (the index) and season from means ``[site, year, month]``, NaN if missing.
 
@@ -55,6 +57,7 @@ def seasonal_trends(
             ):
                 x, offset = decades[used], middle[month[used]]
                 y, widening = _on_one_base(x, anomaly[used], month[used], offset)
+                row |= best_step(first_year + blocks[block], y, block)
                 if not values.ravel()[used].all():
                     # Months that are nil year after year would pin the median slope at zero.
                     x, y = (np.bincount(block, at) / np.bincount(block) for at in (x, y))
@@ -77,10 +80,11 @@ def seasonal_trends(
         "p_value",
         "mean",
         "months",
+        *("step_explains", "step_year", "step"),
         "status",
     ]
     table = pd.DataFrame(rows, sites, columns)
-    return table.assign(significant=table["significant"].eq(True))
+    return table.assign(**{name: table[name].eq(True) for name in ("significant", "step_explains")})
 
 
 def _on_one_base(

@@ -10,7 +10,7 @@ from wecflow.runtime import manifest
 from wecflow.runtime.clusters.loading import load_profile
 from wecflow.runtime.clusters.profiles import BatchProfile
 from wecflow.runtime.store import Store
-from wecflow.stages.read import index_files
+from wecflow.stages.read import in_units, index_files
 from wecflow.terminal import print_notes, print_table, say
 
 
@@ -25,7 +25,7 @@ def check(file: str, assignments: Sequence[str], store: str | None, cluster: str
     for site, locations in files.items():
         options = campaign.read_options(site)
         size = campaign.sites_per_unit(site)
-        blocks = (locations[at : at + (size or 1)] for at in range(0, len(locations), size or 1))
+        blocks = in_units(locations, size)
         found = (index for its in blocks for _, index in index_files(its, options, bool(size)))
         runs[site] = {str(number): index for number, index in enumerate(found)}
     plan = make_plan(asked, runs, {})

@@ -31,8 +31,9 @@ devices:
 # How a modelled device responds. 'time' simulates drag, force caps and end stops exactly.
 solvers: [frequency]
 
-# How the sea is described. Each method beside 'spectra' gets its error in sensitivity.csv.
-methods: [spectra, power-matrix]
+# How the sea is described. 'reconstructed' makes spectra from periods or partitions, for a site
+# that has none. Each method beside the best gets its error in sensitivity.csv.
+methods: [spectra, reconstructed, power-matrix]
 
 # climate:
 #   trends: {{variables: [hm0, flux]}}

@@ -24,7 +24,7 @@ from wecflow.readers.tables.matrix import read_power_matrix
 from wecflow.readers.waves import read_waves
 from wecflow.waves.parametric import AssumedSea
 
-_MEANS = ("hm0", "te", "tp", "tz", "epsilon_0", "nu", "flux")
+_MEANS = ("hm0", "te", "tp", "tz", "tm01", "epsilon_0", "nu", "flux")
 # A real-time file revises a few records of its archive. Two sites disagree on all that they share.
 _MOST_CONFLICTS = 0.2
 _Read = tuple[list[str], Timeline, list[dict[str, Any]]]
@@ -77,8 +77,8 @@ def _source(patterns: Mapping[str, str], settings: SiteSettings, base: str | Non
     facts = _facts(formats, line, sums, options)
     facts["assumptions"] += guess
 
-    source, folder = [*dict.fromkeys(map(files.absolute, patterns.values()))], _folder(locations)
-    if are_sites and folder:
+    source = [*dict.fromkeys(map(files.absolute, patterns.values()))]
+    if are_sites and (folder := _folder(locations)):
         source = [folder]
     elif any(map(files.is_folder, source)):
         source = locations

@@ -8,12 +8,17 @@ import pandas as pd
 from wecflow.conventions import Columns, Floats
 from wecflow.waves.binning import cell_index, histogram
 from wecflow.waves.monthly import MonthlySums
+from wecflow.waves.partitions import SEA_TYPES, sea_types
 
 DIAGNOSTIC_EDGES = {
     "flux": 1e3 * np.array([0, 1, 2, 5, 10, 20, 50, 100, 200, 500, 1e5]),
     "epsilon_0": np.append(np.arange(0, 0.71, 0.05), 100),
     "epsilon_j": np.append(np.arange(0, 1.01, 0.1), 1e6),
 }
+DIAGNOSED = (*DIAGNOSTIC_EDGES, "hm0_wind_sea", "peaks")
+"""The parameters that tell kinds of sea apart."""
+SEA_TYPE = "sea_type"
+_TYPE_EDGES = np.arange(len(SEA_TYPES) + 1.0)
 _SUMMED = ("power", "flux", "ours", "theirs", "saturation")
 
 
@@ -61,7 +66,9 @@ def binned_sums(
     weights: list[Floats | float] = [1.0, duration]
     weights += [series[name] * duration if name in series else np.nan for name in _SUMMED]
     found = {}
-    for by, edges in DIAGNOSTIC_EDGES.items():
+    if "hm0_wind_sea" in sea:
+        sea = {**sea, SEA_TYPE: sea_types(sea)}
+    for by, edges in (DIAGNOSTIC_EDGES | {SEA_TYPE: _TYPE_EDGES}).items():
         if by in sea:
             bins = len(edges) - 1
             cells = cell_index([sea[by]], [edges])
@@ -78,7 +85,11 @@ def diagnostics(binned: Mapping[str, Floats], width: float | None) -> Columns:
         site, index = np.nonzero(sums[0])
         records, seconds, power, flux, ours, theirs, saturation = sums[:, site, index]
         _, all_seconds, all_power = sums[:3].sum(axis=2)[:, site]
-        edges = np.append(DIAGNOSTIC_EDGES[by][:-1], np.inf) / (1e3 if by == "flux" else 1)
+        if by == SEA_TYPE:
+            edges, labels = np.nan * _TYPE_EDGES, np.array(SEA_TYPES, dtype=object)[index]
+        else:
+            edges = np.append(DIAGNOSTIC_EDGES[by][:-1], np.inf) / (1e3 if by == "flux" else 1)
+            labels = np.full(len(site), None)
         with np.errstate(invalid="ignore", divide="ignore"):
             parts.append(
                 {
@@ -93,6 +104,7 @@ def diagnostics(binned: Mapping[str, Floats], width: float | None) -> Columns:
                     "cwr": power / flux / (width or np.nan),
                     "error_pct": 100 * (ours / theirs - 1),
                     "saturation_rate": saturation / seconds,
+                    SEA_TYPE: labels,
                 }
             )
     return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}

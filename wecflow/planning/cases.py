@@ -8,16 +8,18 @@ import numpy as np
 from wecflow.campaign.configurations import Configuration
 from wecflow.campaign.devices import BuiltDevice, DeviceEntry
 from wecflow.campaign.loading import Campaign
-from wecflow.campaign.schema.method import JonswapMethod
+from wecflow.campaign.schema.method import JonswapMethod, ReconstructedMethod
 from wecflow.campaign.tabulated import MeasuredDevice
 from wecflow.notes import Note
+from wecflow.planning.shape_notes import shape_notes
 from wecflow.sources.source import Source
 from wecflow.stages.case import Case
-from wecflow.stages.estimate import matrices, measured, records, surrogate
+from wecflow.stages.estimate import matrices, measured, reconstructed, records, surrogate
 from wecflow.stages.estimate.estimator import MethodPlan, NotApplicable
 from wecflow.stages.fit import iec, sampled
 from wecflow.stages.fit.iec import exact
 from wecflow.stages.plan_builder import PlanBuilder
+from wecflow.waves.partitions import described
 
 _DEEP_WATER = 150.0
 """A device must reach this depth to suit a site that is only said to be deep, m."""
@@ -34,6 +36,7 @@ METHODS: dict[str, Callable[[PlanBuilder, Configuration, Source], MethodPlan]] =
     "iec-matrix": iec.plan,
     "surrogate": surrogate.plan,
     "sampled": sampled.plan,
+    "reconstructed": reconstructed.plan,
     "measured": measured.plan,
 }
 
@@ -47,9 +50,10 @@ def cases_at(builder: PlanBuilder, site: str, asked: Sequence[Configuration]) ->
         return
     if asked and "te" not in source.view.parameters:
         text = "This site has no wave period, so no device's power is estimated there."
+        text += " Add the method 'reconstructed'." * any(described(source.view.parameters))
         builder.notes.append(Note("warning", text, site))
         return
-    for configuration in _for_this_sea(builder, source, asked):
+    for configuration in _for_this_sea(source, asked):
         if (_origin(configuration) or site) not in builder.sources:
             yield Case(site, configuration)
             continue
@@ -69,8 +73,9 @@ def cases_at(builder: PlanBuilder, site: str, asked: Sequence[Configuration]) ->
             text = f"'{configuration.method}' is left out: {reason}."
             builder.notes.append(Note("warning", text, site, configuration.device.name))
             continue
-        builder.notes += _depth_notes(source, configuration)
-        yield Case(site, configuration, method_plan, reference, out_of_depth)
+        shape_error, notes = shape_notes(configuration, source)
+        builder.notes += notes + _depth_notes(source, configuration)
+        yield Case(site, configuration, method_plan, reference, out_of_depth, shape_error)
 
 
 def _narrowed(
@@ -98,22 +103,15 @@ def _origin(configuration: Configuration) -> str | None:
     )
 
 
-def _for_this_sea(
-    builder: PlanBuilder, source: Source, asked: Sequence[Configuration]
-) -> list[Configuration]:
-    """A site without spectra gets ``jonswap`` in place of the methods that need them."""
+def _for_this_sea(source: Source, asked: Sequence[Configuration]) -> list[Configuration]:
+    """A site without spectra gets its best made ones in place of the methods that need them."""
     if source.timeline.bands:
         return list(asked)
     chosen: dict[str, Configuration] = {}
     for configuration in asked:
-        if configuration.models:
-            text = (
-                "This site has no spectra, so each record is a JONSWAP spectrum with γ = "
-                f"{source.assumed.gamma:g}. Real shapes can move the AEP by ten per cent or more."
-            )
-            builder.notes.append(Note("assumption", text, source.name))
         if configuration.settings.kind in _NEEDS_SPECTRA:
-            configuration = replace(configuration, method="jonswap", settings=JonswapMethod())
+            instead = ReconstructedMethod() if source.reconstruction else JonswapMethod()
+            configuration = replace(configuration, method=instead.kind, settings=instead)
             chosen.setdefault(Case(source.name, configuration).path, configuration)
         else:
             chosen[Case(source.name, configuration).path] = configuration

@@ -10,6 +10,7 @@ from wecflow.planning.cases import cases_at
 from wecflow.readers.run_index import RunIndex
 from wecflow.runtime.units import Job
 from wecflow.sources.assembly import source_of
+from wecflow.sources.reconstructing import with_reconstruction
 from wecflow.sources.source import Source
 from wecflow.stages import calibrate, climate, ingest
 from wecflow.stages.case import Case
@@ -89,15 +90,25 @@ def _plan_sources(
     builder: PlanBuilder, runs: Mapping[str, Mapping[str, RunIndex]], analyses: dict[str, list[Job]]
 ) -> dict[str, InputError]:
     """Ingest, calibrate and validate each site. Returns the errors that stop any of them."""
-    campaign, errors, raw = builder.campaign, {}, {}
+    campaign, errors, read, raw = builder.campaign, {}, {}, {}
     for site, found in runs.items():
         try:
-            raw[site], notes = source_of(campaign, site, list(found.values()))
+            read[site], notes = source_of(campaign, site, list(found.values()))
         except InputError as error:
             errors[site] = error
             continue
         builder.notes += notes
-        builder.add(ingest.job(raw[site], found))
+    for site, source in read.items():
+        # A site waits for the one that lends it shapes, as it does for a reference.
+        if (campaign.settings.sites[site].shapes_from or site) not in read:
+            continue
+        try:
+            raw[site], notes = with_reconstruction(campaign, source, read, runs)
+        except InputError as error:
+            errors[site] = error
+            continue
+        builder.notes += notes
+        builder.add(ingest.job(raw[site], runs[site]))
         if campaign.settings.sites[site].calibrate is None:
             builder.sources[site] = raw[site]
     for site, source in raw.items():

@@ -38,6 +38,8 @@ _FROM_AEP = [
     "cv_r2",
     "outside_time",
     "lcoe",
+    "shape_error_pct",
+    "matrix_error_pct",
 ]
 _COUNTS = (
     "records",
@@ -47,6 +49,7 @@ _COUNTS = (
     "outside_records",
     "count",
     "year",
+    "step_year",
     "peaks",
     "pairs",
 )
@@ -130,9 +133,13 @@ def _own(case: Case, parts: dict[str, Columns]) -> Mapping[str, Columns]:
         energies = {"lcoe": balanced, "lcoe_p50": aep["p50_mwh"], "lcoe_p90": aep["p90_mwh"]}
         for column, energy in energies.items():
             aep[column] = levelised_cost(**dict(cost), aep_mwh=np.asarray(energy, float))
+    if error := case.shape_error:
+        aep["shape_error_pct"] = np.full(length(aep), error.mean)
+        aep["shape_error_max_pct"] = np.full(length(aep), error.largest)
     rows = {name: aep[name] for name in _FROM_AEP if name in aep}
     if "errors" in parts and case.reference:
-        kind = "spectra" if case.reference.estimator.source.bands else "jonswap"
+        sea = case.reference.estimator.source
+        kind = "spectra" if sea.bands else "reconstructed" if sea.shapes else "jonswap"
         reference = kind if case.configuration.models else "measured"
         rows |= parts.pop("errors") | {"reference": np.full(length(aep), reference, object)}
     elif "saturation_rate" in aep:

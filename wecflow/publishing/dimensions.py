@@ -1,7 +1,6 @@
 """The columns that tell each table's rows apart, which are its dimensions as a dataset."""
 
 from wecflow.publishing.case_tables import KEYS
-from wecflow.waves.parametric import PERIOD_KINDS
 
 DIMENSIONS = {
     "aep": KEYS,
@@ -9,7 +8,7 @@ DIMENSIONS = {
     "years": [*KEYS, "year"],
     "sensitivity": KEYS,
     "diagnostics": [*KEYS, "by"],
-    "matrices": [*KEYS, *(f"{at}_lower" for at in ("hm0", *PERIOD_KINDS, "epsilon_0", "nu"))],
+    "matrices": [*KEYS, *(f"{at}_lower" for at in ("hm0", "te", "tp", "tz", "epsilon_0", "nu"))],
     "record_length": [*KEYS, "years"],
     "periods": [*KEYS, "survival_hm0", "period", "season"],
     "power_trends": [*KEYS, "survival_hm0", "variable", "season"],

@@ -8,7 +8,7 @@ import pandas as pd
 
 from wecflow.climate.trends import LEAST_SEASONS, TOO_FEW
 from wecflow.notes import Note
-from wecflow.stages.climate.resource import COVERAGE
+from wecflow.stages.climate.resource import COVERAGE, SHAPES
 from wecflow.stages.reduce.motion import MOTION
 
 _MISLEADING = 0.02
@@ -17,6 +17,7 @@ _TIME_BEYOND_STROKE = 0.025
 _MATERIAL = 0.05
 _OFTEN_AT_CAP = 0.1
 _NEARLY_RATED = 0.9
+_UNLIKE_PERIODS = 0.15
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,61 @@ def _unevenness(rows: Any) -> Any:
     return (12 - rows["months"].astype(float)) + rows["imbalance"].abs().fillna(0) - _MATERIAL
 
 
+def _stepped(rows: Any) -> Any:
+    """The share of a source's significant trends that a step explains, on the largest of them."""
+    is_significant = rows["significant"].eq(True)
+    is_stepped = is_significant & rows["step_explains"].eq(True)
+    share = is_stepped.groupby(rows["source"]).transform("sum") / is_significant.groupby(
+        rows["source"]
+    ).transform("sum")
+    # Up to one pure trend in twelve looks like a step, so a large grid always has some.
+    return (rows["step"] / rows["mean"]).abs().where(is_stepped & (share > 0.15))
+
+
 _CHECKS = (
+    _Check(
+        "step_explains",
+        _stepped,
+        lambda row: (
+            f"A step of {row['step'] / row['mean']:+.0%} in {row['step_year']} explains the "
+            f"{row['season'].replace('all', 'yearly')} trend in {row['variable']} better than a "
+            "line does. Records jump when their instruments or observations change. See "
+            "step_explains in trends.csv, and fit the years on one side with 'start' or 'end'."
+        ),
+        per_device=False,
+        table="trends",
+    ),
+    _Check(
+        "lenders_te",
+        lambda rows: (rows["te"] / rows["lenders_te"] - 1).abs() - _UNLIKE_PERIODS,
+        lambda row: (
+            f"The mean Te is {row['te']:.1f} s here and {row['lenders_te']:.1f} s where the shapes "
+            "are borrowed. Shapes from an unlike sea put the AEP up to 4% out with two periods, "
+            "and 10 to 20% with one or in sheltered water. Borrow from a like sea, or take out "
+            "'shapes_from'."
+        ),
+        per_device=False,
+        table=SHAPES,
+    ),
+    _Check(
+        "impossible",
+        lambda rows: rows["impossible"] - _MATERIAL,
+        lambda row: (
+            f"In {row['impossible']:.0%} of the latest records the periods are not in the order "
+            "Te > Tm01 > Tz, as every spectrum's are. They get the narrowest shape, which can move "
+            "the AEP by 20% or more. Check which period each column is, and name it in 'columns'."
+        ),
+        per_device=False,
+        table=SHAPES,
+    ),
+    _Check(
+        "matrix_error_pct",
+        lambda rows: rows["matrix_error_pct"].abs() - 100 * _MATERIAL,
+        lambda row: (
+            f"The matrix of '{row['method']}' is {row['matrix_error_pct']:+.0f}% from running a "
+            "sample of the records. Set 'matrix: false'."
+        ),
+    ),
     _Check(
         "blank_time",
         lambda rows: rows["blank_time"] - _MATERIAL,

@@ -16,7 +16,7 @@ _ROUNDING = 1e-5
 _CASE = ["site", "device", "solver", "method"]
 _ENERGY = (
     r"^(mean_power_kw|aep_|capacity_factor|cwr$|capture_width_m|p[59]0_mwh|ci_(low|high)_mwh|lcoe"
-    r"|change_pct|error_|bias_kw|rmse_kw|full_load_hours|slope_per_decade|ci_low|ci_high|mean$)"
+    r"|change_pct|error_|bias_kw|rmse_kw|full_load_hours|slope_per_decade|ci_low|ci_high|mean$|step$)"
 )
 _HEIGHTS = r"^(hm0|ci_low|ci_high|(lowest|highest)_by_threshold)$"
 Rule = tuple[str, Callable[[Callable[[str], Any]], Any], str]

@@ -12,15 +12,18 @@ from wecflow.energy.annual import is_part_year, long_term
 from wecflow.publishing.case_tables import KEYS
 
 _SHARES = ["first_share", "first_share_capacity_factor", "first_share_at_site"]
-_BEST_FIRST = ["measured", "spectra", "sampled", "surrogate", *KINDS]
+_BEST_FIRST = ["measured", "spectra", "sampled", "surrogate", "reconstructed", *KINDS]
 
 
 def most_exact(aep: pd.DataFrame, kinds: Mapping[str, str]) -> pd.DataFrame:
     """One row per site and device: the time domain before the frequency, then the best method."""
     exactness = aep["method"].map(lambda name: _BEST_FIRST.index(kinds.get(name, name)))
-    order = (exactness.astype(int) + 100 * (aep["solver"] == "frequency")).sort_values(
-        kind="stable"
+    # A surrogate is better than a reconstruction only if it is made from real spectra.
+    is_made = aep.reindex(columns=["shape_error_pct"])["shape_error_pct"].notna()
+    exactness = exactness.astype(float) + 1.5 * (
+        is_made & (exactness == _BEST_FIRST.index("surrogate"))
     )
+    order = (exactness + 100 * (aep["solver"] == "frequency")).sort_values(kind="stable")
     return aep.loc[order.index].drop_duplicates(["site", "device"]).sort_index()
 
 

@@ -11,16 +11,21 @@ from wecflow.conventions import Booleans, Floats, Integers, Times
 from wecflow.readers.options import ReadOptions
 from wecflow.waves.bands import Bands
 from wecflow.waves.binning import centres
-from wecflow.waves.parameters import energy_flux, spectral_parameters
+from wecflow.waves.parameters import BANDWIDTHS, energy_flux, spectral_parameters
+from wecflow.waves.partitions import PARTITIONED
 from wecflow.waves.shape_metrics import shape_metrics
 
 HIGHEST_HM0 = 22.0
 """Above any sea state on record, m."""
 LONGEST_PERIOD = 40.0
 PERIODS = ("te", "tp", "tz")
+FURTHER = ("tm01", *BANDWIDTHS, *PARTITIONED)
+"""What else a record may have. A fault in one of these loses that value, and not the record."""
 CELL_WIDTHS = ("hm0_width", "relative_period_width")
 """What an occurrence table's cells have beside their centres."""
 SYNTHETIC = "These waves are synthetic. They describe no real place."
+MODELLED = "The periods are a wave model's, and are taken to include its tail of short waves."
+_WIDEST_BAND = 2.0
 
 
 class Quality(IntEnum):
@@ -81,13 +86,14 @@ def parametric_records(
     sites: Sites | None = None,
     flagged: Booleans | None = None,
 ) -> Records:
-    """Screen ``hm0`` in m and any of ``te``, ``tp`` and ``tz`` in s, each ``[site, time]``.
+    """Screen ``hm0`` in m and any of `PERIODS` and `FURTHER`, each ``[site, time]``.
 
     A record needs only its Hm0. A file with periods alone is joined to one with Hm0 by time.
     ``flagged`` marks the records that the provider's own quality control rejects.
     """
     given = {name: parameters[name] for name in ("hm0", *PERIODS) if name in parameters}
-    main = next(iter(given.values()))
+    further = {name: _plausible(name, parameters[name]) for name in FURTHER if name in parameters}
+    main = next(iter(given.values())) if given else np.where(_any_of(further), 1.0, np.nan)
     periods = [values for name, values in given.items() if name in PERIODS]
     absurd = [(values < 0) | (values > LONGEST_PERIOD) for values in periods]
     faults = {
@@ -103,9 +109,31 @@ def parametric_records(
     valid = quality == Quality.VALID
     # Some providers write a period of zero where they could not measure one.
     kept = {name: np.where(valid & (at > 0), at, np.nan) for name, at in given.items()}
+    kept |= {name: np.where(valid, values, np.nan) for name, values in further.items()}
     return Records(
         time.astype("datetime64[s]"), quality, kept, assumptions=assumptions, sites=sites
     )
+
+
+def measure_of(quantity: str) -> str:
+    """The quantity of the whole sea that is in the same unit.
+
+    >>> measure_of("tp_wind_sea"), measure_of("epsilon_0")
+    ('tp', 'epsilon_0')
+    """
+    return quantity.partition("_")[0] if quantity in PARTITIONED else quantity
+
+
+def _plausible(name: str, values: Floats) -> Floats:
+    """A part of the sea may have no height, but no period or bandwidth is zero."""
+    if measure_of(name) == "hm0":
+        return np.where((values >= 0) & (values <= HIGHEST_HM0), values, np.nan)
+    highest = _WIDEST_BAND if name in BANDWIDTHS else LONGEST_PERIOD
+    return np.where((values > 0) & (values <= highest), values, np.nan)
+
+
+def _any_of(parameters: Mapping[str, Floats]) -> Booleans:
+    return reduce(np.logical_or, (~np.isnan(values) for values in parameters.values()))
 
 
 def occurrence_records(

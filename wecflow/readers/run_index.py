@@ -11,8 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wecflow.conventions import Booleans, Floats, Integers, Times
-from wecflow.readers.records import PERIODS, Quality, Records, Sites
+from wecflow.readers.records import Quality, Records, Sites
 from wecflow.waves.bands import Bands
+from wecflow.waves.parametric import PERIOD_KINDS
 from wecflow.waves.phases import mixed
 from wecflow.waves.rounding import Rounding, rounding_of
 
@@ -101,8 +102,8 @@ def index_of(
     """Without ``has_digests``, they are still made if a time repeats, to tell a conflict."""
     has_digests = has_digests or not (np.diff(records.time.astype(np.int64)) > 0).all()
     valid = records.quality == Quality.VALID
-    periods = [values for name, values in records.parameters.items() if name in PERIODS]
-    rounded = ("hm0", *PERIODS) if records.spectra is None and records.shares is None else ()
+    periods = [values for name, values in records.parameters.items() if name in PERIOD_KINDS]
+    rounded = ("hm0", *PERIOD_KINDS) if records.spectra is None and records.shares is None else ()
     return RunIndex(
         file,
         records.time,

@@ -20,6 +20,7 @@ _KEY = [
     Patch(facecolor="white", edgecolor="0.6", hatch="////", label="sea with no value"),
 ]
 _MOST_DOTS_ACROSS = 45
+_MARKS = {"significant": ("o", 1.0), "significant, but a step explains it": ("X", 1.6)}
 
 
 def trend_maps(results: Results, site: str | None = None, variable: str | None = None) -> Figure:
@@ -45,27 +46,27 @@ def trend_maps(results: Results, site: str | None = None, variable: str | None =
             vmin=-reach,
             vmax=reach,
         )
-        significant = trends["significant"].sel(season=season)[every, every] == 1
-        rows, columns = np.nonzero(significant.to_numpy())
+        shown = trends.sel(season=season).isel(latitude=every, longitude=every)
+        significant = (shown["significant"] == 1).to_numpy()
+        is_step = (shown.get("step_explains", 0 * shown["significant"]) == 1).to_numpy()
         size = float(np.clip(40 / max(significant.shape), 1.5, 5))
-        dot: dict[str, Any] = {
-            "color": "black",
-            "markeredgecolor": "white",
-            "markeredgewidth": size / 8,
-            "linestyle": "",
-            "marker": "o",
-        }
-        axes.plot(
-            significant["longitude"][columns], significant["latitude"][rows], markersize=size, **dot
-        )
+        for label, marked in zip(_MARKS, (~is_step, is_step), strict=True):
+            rows, columns = np.nonzero(significant & marked)
+            axes.plot(shown["longitude"][columns], shown["latitude"][rows], **_mark(label, size))
         style.titled(axes, trends.attrs["source"], season)
         axes.label_outer()
     figure.colorbar(
         mesh, ax=grid, label=trend_label(variable, str(trends["unit"].item())), shrink=0.8
     )
-    key = [Line2D([], [], label="significant", markersize=5, **dot), *_KEY]
-    figure.legend(handles=key, loc="outside lower center", ncols=3, frameon=False, fontsize=9)
+    key = [*(Line2D([], [], label=label, **_mark(label, 5)) for label in _MARKS), *_KEY]
+    figure.legend(handles=key, loc="outside lower center", ncols=4, frameon=False, fontsize=9)
     return figure
+
+
+def _mark(label: str, size: float) -> dict[str, Any]:
+    marker, scale = _MARKS[label]
+    edge = {"markeredgecolor": "white", "markeredgewidth": size / 8}
+    return {"marker": marker, "markersize": scale * size, "color": "black", "linestyle": "", **edge}
 
 
 def ranking_maps(results: Results, site: str | None = None) -> Figure:

@@ -25,6 +25,7 @@ Plot = tuple[Callable[[Results], Figure], str, str]
 """A figure with its title and how to read it."""
 
 _TREND = "Theil-Sen slopes of monthly anomalies. Intervals come from resampling whole seasons."
+_CLIMATE = (tables.resource, tables.sea_types, tables.trends, tables.extremes)
 _SECTIONS: dict[str, list[Plot]] = {
     "answer": [(energy.annual_energy, "Annual energy", "Each device by its most exact method.")],
     "data": [
@@ -153,7 +154,7 @@ def _render(results: Results) -> str:
             is_synthetic=bool(results.notes["message"].eq(SYNTHETIC).any()),
             lead=lead,
             answer=(tables.energy(results), tables.ranking(results), figures.pop("answer")),
-            climate=[table(results) for table in (tables.resource, tables.trends, tables.extremes)],
+            climate=[table(results) for table in _CLIMATE],
             data=(tables.sources(results), tables.validation(results), figures.pop("data")),
             notes={level: tables.notes(results, level) for level in ("warning", "assumption")},
             sections={section: found for section, found in figures.items() if found},

@@ -39,6 +39,7 @@ def energy(results: Results) -> Table | None:
         **_NAMES,
         "aep_mwh": ("AEP (MWh)", "{:,.0f}"),
         "sampling": ("Sampling (MWh)", "± {:,.1f}"),
+        "shape_error_pct": ("Usual error of the spectral shape", "{:.1f}%"),
         "aep_balanced_mwh": ("Month-balanced (MWh)", "{:,.0f}"),
         "p90_mwh": ("P90 (MWh)", "{:,.0f}"),
         "capacity_factor": ("Capacity factor", "{:.1%}"),
@@ -82,11 +83,35 @@ def resource(results: Results) -> Table | None:
         "te": ("Mean Te (s)", "{:.1f}"),
         "flux_kw_m": ("Mean flux (kW/m)", "{:,.1f}"),
         "flux_balanced_kw_m": ("Month-balanced (kW/m)", "{:,.1f}"),
+        "swell_time": ("Swell", "{:.0%}"),
+        "wind_sea_time": ("Wind sea", "{:.0%}"),
+        "mixed_time": ("Mixed", "{:.0%}"),
         "ice_time": ("Under ice", "{:.0%}"),
     }
     rows = _rows(results, "resource")
     rows = rows.assign(years=rows.get("hours", 0) / HOURS_PER_YEAR)
     return _of_leading_sites("Resource", results, rows, columns, "resource")
+
+
+def sea_types(results: Results) -> Table | None:
+    """The leading cases in each kind of sea, and each shortcut's error there."""
+    keys, rows = ["site", "device", "solver"], _rows(results, "diagnostics", "by == 'sea_type'")
+    if not len(rows):
+        return None
+    rows = rows[rows["sweep"].isna()]
+    best = leaders(results, MOST_ROWS)[[*keys, "method"]].merge(rows)
+    errors = rows.pivot(index=[*keys, "sea_type"], columns="method", values="error_pct")
+    errors = errors.loc[:, errors.abs().max() > 1e-3].iloc[:, :5].add_prefix("Error of ")
+    columns = {
+        **_NAMES,
+        "sea_type": ("Sea", ""),
+        "time_share": ("Time", "{:.0%}"),
+        "energy_share": ("Energy", "{:.0%}"),
+        "cwr": ("CWR", "{:.1%}"),
+        **{str(name): (str(name), "{:+.1f}%") for name in errors},
+    }
+    rows = best.join(errors, on=[*keys, "sea_type"])
+    return _table("Swell, wind sea and mixed seas", rows, columns, "diagnostics")
 
 
 def trends(results: Results) -> Table | None:
@@ -99,6 +124,9 @@ def trends(results: Results) -> Table | None:
             significant=rows["significant"]
             .map({True: "yes", False: "no"})
             .where(rows["ci_low"].notna()),
+            step=rows.get("step_year", pd.Series(pd.NA, rows.index)).where(
+                rows.get("step_explains", pd.Series(False, rows.index)).eq(True)
+            ),
         )
     columns = {
         "site": ("Site", ""),
@@ -108,6 +136,7 @@ def trends(results: Results) -> Table | None:
         "ci_low": ("From", "{:+.3g}"),
         "ci_high": ("To", "{:+.3g}"),
         "significant": ("Significant", ""),
+        "step": ("Better explained by a step in", "{:.0f}"),
     }
     return _of_leading_sites("Trends", results, rows, columns, "trends")
 

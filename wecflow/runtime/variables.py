@@ -6,7 +6,8 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from wecflow.readers.records import Quality
+from wecflow.readers.further import described
+from wecflow.readers.records import FURTHER, Quality, measure_of
 from wecflow.runtime.layout import Coordinate, Variable
 
 _WAVE = "sea_surface_wave"
@@ -25,6 +26,7 @@ _ATTRIBUTES: dict[str, tuple[str | None, str, str | None]] = {
     "te": ("s", "energy period", f"{_FROM_MOMENT}_inverse_frequency_moment"),
     "tp": ("s", "peak period", f"{_WAVE}_period_at_variance_spectral_density_maximum"),
     "tz": ("s", "zero-crossing period", f"{_FROM_MOMENT}_second_frequency_moment"),
+    "tm01": ("s", "mean period", f"{_FROM_MOMENT}_first_frequency_moment"),
     "epsilon_0": ("1", "bandwidth sqrt(m0 m-2 / m-1^2 - 1)", None),
     "nu": ("1", "bandwidth sqrt(m0 m2 / m1^2 - 1)", None),
     "flux": ("W m-1", "wave energy flux at the site's depth", f"{_WAVE}_energy_flux"),
@@ -66,6 +68,11 @@ _ATTRIBUTES: dict[str, tuple[str | None, str, str | None]] = {
     "time_step": ("s", "integration step", None),
     "flux_outside": ("1", "share of the flux outside the coefficients' frequencies", None),
 }
+_ATTRIBUTES |= {
+    name: (_ATTRIBUTES[measure_of(name)][0], described(name), None)
+    for name in FURTHER
+    if name not in _ATTRIBUTES
+}
 _COLUMN_UNITS = {
     "kw_m": "kW m-1",
     "_kw$": "kW",
@@ -73,7 +80,7 @@ _COLUMN_UNITS = {
     "^lcoe": "currency MWh-1",
     "_pct$": "percent",
     "hours$": "h",
-    "years$": "year",
+    "years?$": "year",
     "^(hm0|ci_(low|high)$|threshold$|scale)|_hm0$|_m$|_by_threshold$": "m",
     "^te$": "s",
 }
@@ -99,8 +106,8 @@ def column_unit(name: str, of_variables: Mapping[str, str] | None = None) -> str
     >>> column_unit("ci_low", {"hm0": "m", "flux": "kW/m"})
     'm decade-1 (hm0), kW m-1 decade-1 (flux)'
     """
-    if of_variables and name in ("slope_per_decade", "ci_low", "ci_high", "mean"):
-        rate = "" if name == "mean" else " decade-1"
+    if of_variables and name in ("slope_per_decade", "ci_low", "ci_high", "mean", "step"):
+        rate = "" if name in ("mean", "step") else " decade-1"
         units = {
             variable: f"{unit.replace('/m', ' m-1')}{rate}".removeprefix("1 ")
             for variable, unit in of_variables.items()

@@ -8,13 +8,14 @@ import numpy as np
 from wecflow.campaign.loading import Campaign
 from wecflow.campaign.schema.site import SiteSettings
 from wecflow.conventions import Floats
+from wecflow.energy import shape_errors
 from wecflow.errors import InputError
 from wecflow.notes import Note
 from wecflow.readers.bathymetry import read_depths
 from wecflow.readers.files import absolute
 from wecflow.readers.merging import Timeline, merge
 from wecflow.readers.places import Places
-from wecflow.readers.records import SYNTHETIC
+from wecflow.readers.records import MODELLED, SYNTHETIC
 from wecflow.readers.run_index import RunIndex
 from wecflow.readers.site_files import stacked
 from wecflow.sources.source import Source
@@ -43,7 +44,7 @@ def source_of(campaign: Campaign, site: str, runs: Sequence[RunIndex]) -> tuple[
         line = replace(
             line, places=replace(line.places, latitude=position[0], longitude=position[1])
         )
-    assumptions = [text for text in line.assumptions if text != SYNTHETIC]
+    assumptions = [text for text in line.assumptions if text not in (SYNTHETIC, MODELLED)]
     if line.has_ice:
         which = "are gaps" if entry.gaps == "ice" else "of sea cells have no waves while others do"
         assumptions.append(
@@ -67,18 +68,30 @@ def source_of(campaign: Campaign, site: str, runs: Sequence[RunIndex]) -> tuple[
         assumptions.append(f"The occurrence table sums to {total:.2%}, and {how}.")
         line = replace(line, shares=line.shares / total if entry.rescale else line.shares)
     given = [kind for kind in PERIOD_KINDS if kind in line.parameters]
-    if given and line.bands is None and (given[0] != "te" or np.isfinite(entry.depth_m)):
-        what = "the flux at this depth" if given[0] == "te" else f"Te from {given[0].title()}"
+    converts = given[:1] != ["te"] and not settings.reconstructs(site)
+    if given and line.bands is None and (converts or np.isfinite(entry.depth_m)):
+        what = f"Te from {given[0].title()}" if converts else "the flux at this depth"
         assumptions.append(f"A JONSWAP shape with γ = {entry.gamma:g} gives {what}.")
     notes = [Note("assumption", text, site) for text in assumptions]
     notes += [Note("warning", text, site) for text in _warnings(line)]
 
+    if given and converts:
+        notes.append(Note("warning", _converted(given[0], entry.gamma), site))
     is_small = len(line.places) <= MOST_DETAILED_SITES
     detailed = is_small if settings.detail == "auto" else settings.detail == "full"
     assumed = AssumedSea(entry.gamma, entry.depth_m, settings.density, settings.gravity)
     root = "raw.zarr" if entry.calibrate else "sources.zarr"
     depths = _depths(campaign, site, line.places)
     return Source(site, line, assumed, settings.execution, detailed, depths, root), notes
+
+
+def _converted(kind: str, gamma: float) -> str:
+    low, high = shape_errors.flux_range(kind, gamma)
+    return (
+        f"Te is {kind.title()} converted with a JONSWAP shape of γ = {gamma:g}. At two buoys that "
+        f"put the mean flux {low:+.0f}% to {high:+.0f}% out, and it moves a power matrix's energy "
+        f"as much or more. {shape_errors.REMEDY}"
+    )
 
 
 def _why_empty(line: Timeline, entry: SiteSettings) -> str:

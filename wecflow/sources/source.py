@@ -16,6 +16,7 @@ from wecflow.readers.merging import Timeline
 from wecflow.runtime.layout import Coordinate
 from wecflow.runtime.store import Region
 from wecflow.runtime.variables import coordinates
+from wecflow.sources.shapes import Reconstructed
 from wecflow.sources.view import SourceView
 from wecflow.waves.parametric import PERIOD_KINDS, AssumedSea
 from wecflow.waves.timeline import durations
@@ -52,6 +53,8 @@ class Source:
     root: str = "sources.zarr"
     upstream: Mapping[int, str] = field(default_factory=dict)
     """For a source made from another: what else each block of sites depends on."""
+    reconstruction: Reconstructed | None = None
+    """How its spectra are made from its parameters, if the campaign asks for that."""
 
     @property
     def group(self) -> str:
@@ -63,14 +66,19 @@ class Source:
 
     @cached_property
     def view(self) -> SourceView:
-        given = self.timeline.parameters
-        derived = ("te", "flux", "flux_deep") if set(given) & set(PERIOD_KINDS) else ()
+        given, shapes = (
+            self.timeline.parameters,
+            None if self.timeline.bands else self.reconstruction,
+        )
+        derived = ("te", "flux", "flux_deep") if shapes or set(given) & set(PERIOD_KINDS) else ()
         parameters = tuple(dict.fromkeys([*given, *derived]))
         if np.isinf(self.assumed.depth) and not self.timeline.bands:
             parameters = tuple(name for name in parameters if name != "flux_deep")
         line = self.timeline
         kinds = (line.has_ice, bool(line.calms), line.is_ragged, self._resolution)
-        return SourceView(self.group, parameters, line.bands, self.assumed, self.is_dated, *kinds)
+        return SourceView(
+            self.group, parameters, line.bands, self.assumed, self.is_dated, shapes, *kinds
+        )
 
     @property
     def _resolution(self) -> dict[str, Floats | float]:

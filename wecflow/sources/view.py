@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from wecflow.conventions import HOURS_PER_YEAR, Booleans, Floats, Integers, Times
 from wecflow.readers.records import CELL_WIDTHS, Quality
 from wecflow.runtime.store import Region, Store
+from wecflow.sources.shapes import Reconstructed
 from wecflow.waves.bands import Bands
 from wecflow.waves.binning import Widths
 from wecflow.waves.monthly import MonthlySums
@@ -29,6 +30,10 @@ class Jonswap:
     match: PeriodKind
 
 
+Shape = Jonswap | Reconstructed | None
+"""What stands for each record's spectrum. None is its own."""
+
+
 @dataclass(frozen=True, eq=False)
 class SourceView:
     """Every table reads its waves, durations and bins through this, and so by the same rules.
@@ -43,6 +48,8 @@ class SourceView:
     assumed: AssumedSea
     is_dated: bool = True
     """False for an occurrence table, whose cells stand in for times."""
+    shapes: Reconstructed | None = None
+    """What converts the periods of a source with no spectra, in place of ``assumed``."""
     # These follow from the records, so more records that change them leave the old blocks be.
     has_ice: bool = field(default=False, compare=False)
     has_calms: bool = field(default=False, compare=False)
@@ -51,25 +58,38 @@ class SourceView:
     """The step to which each parameter is rounded, by site if the sites differ."""
 
     def read(self, store: Store, names: Iterable[str], region: Region) -> dict[str, Floats]:
-        """Parameters ``[site, time]``. A period that a record lacks is converted from its Te."""
+        """Parameters ``[site, time]``. A period that a record lacks is converted from another."""
         names = list(dict.fromkeys(names))
         periods = [kind for kind in PERIOD_KINDS[1:] if kind in names]
         is_icy = self.has_ice and "flux" in names
         steps = {name: at for name, at in self._own_steps.items() if name in names}
-        wanted = [*names, *["te"] * bool(periods), *["quality"] * is_icy, *["hm0"] * bool(steps)]
+        origins = ["hm0", *self.shapes.known] if self.shapes else ["te"]
+        origins += ["tz", "nu"] * bool(self.bands and "tm01" in names)
+        wanted = [*names, *origins * bool(periods), *["quality"] * is_icy, *["hm0"] * bool(steps)]
         stored = [name for name in wanted if name in self.parameters or name not in periods]
         found = store.read(
             self.group, [*dict.fromkeys(at for at in stored if at not in steps)], region
         )
         for name, step in steps.items():
             found[name] = np.broadcast_to(step[region[0], None], found["hm0"].shape)
-        for kind in periods:
-            found[kind] = self.assumed.period(
-                kind, {at: found[at] for at in ("te", kind) if at in found}
-            )
+        found |= {kind: self._period(store, kind, found) for kind in periods}
         if is_icy:
             found["flux"][found["quality"] == int(Quality.ICE)] = 0
         return {name: found[name] for name in names}
+
+    def _period(self, store: Store, kind: PeriodKind, sea: Mapping[str, Floats]) -> Floats:
+        if self.shapes:
+            return self.shapes.period(store, kind, sea)
+        if self.bands and kind == "tm01":
+            return sea["tz"] * np.hypot(1, sea["nu"])
+        return self.assumed.period(kind, {at: sea[at] for at in ("te", kind) if at in sea})
+
+    def given(self, store: Store, shape: Reconstructed, region: Region) -> dict[str, Floats]:
+        """What a reconstruction takes, with each record lacking whatever it lacks."""
+        names = list(dict.fromkeys(["hm0", "te", *shape.known]))
+        return (
+            self.read(store, names, region) if self.bands else store.read(self.group, names, region)
+        )
 
     @property
     def context(self) -> tuple[str, ...]:
@@ -140,17 +160,21 @@ class SourceView:
 
 
 class LoadedSeas:
-    """A region's sea states: its own spectra if ``shape`` is None, else JONSWAP ones."""
+    """A region's sea states, with made spectra on the bands ``made``."""
 
     def __init__(
-        self, store: Store, source: SourceView, region: Region, shape: Jonswap | None, made: Bands
+        self, store: Store, source: SourceView, region: Region, shape: Shape, made: Bands
     ) -> None:
-        self._source, self._shape, self._made = source, shape, made
-        self._sea = source.read(store, ["hm0", shape.match if shape else "te"], region)
-        if shape is None or shape.gamma is None:
-            self._sea |= store.read(source.group, ["spectrum"], region)
+        self._store, self._source, self._shape, self._made = store, source, shape, made
+        period = shape.match if isinstance(shape, Jonswap) else "te"
+        if isinstance(shape, Reconstructed):
+            self._sea = source.given(store, shape, region)
+        else:
+            self._sea = source.read(store, ["hm0", period], region)
+            if shape is None or shape.gamma is None:
+                self._sea |= store.read(source.group, ["spectrum"], region)
         self.sites, self.time = source.sites(store, region), source.times(store, region)
-        self.valid: Booleans = ~np.isnan(self._sea[shape.match if shape else "te"])
+        self.valid: Booleans = ~np.isnan(self._sea[period])
 
     def states(self, site: int, records: Integers, seed: int) -> tuple[SeaStates, Floats | None]:
         """Some records of one site, and the γ of each if it was fitted."""
@@ -159,6 +183,8 @@ class LoadedSeas:
         shape, bands = self._shape, cast(Bands, self._source.bands)
         if shape is None:
             return SeaStates(sea["spectrum"], bands, keys), None
+        if isinstance(shape, Reconstructed):
+            return SeaStates(shape.spectra(self._store, self._made, sea), self._made, keys), None
         matched = sea["hm0"], sea[shape.match], shape.match
         fitted = fit_gamma(sea["spectrum"], bands, *matched) if shape.gamma is None else None
         density = jonswap(

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from wecflow.campaign.configurations import Configuration
 from wecflow.campaign.fingerprint import fingerprint
 from wecflow.campaign.names import path_name
+from wecflow.energy.shape_errors import ShapeError
 from wecflow.stages.estimate.estimator import MethodPlan
 
 
@@ -18,6 +19,8 @@ class Case:
     reference: MethodPlan | None = None
     out_of_depth: frozenset[str] = frozenset()
     """The sites outside the device's depth range. If that is all of them, there is no plan."""
+    shape_error: ShapeError | None = None
+    """At a site with no spectra, what the assumed ones did at the reference buoys."""
 
     @property
     def path(self) -> str:

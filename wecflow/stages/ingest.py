@@ -48,7 +48,8 @@ def job(source: Source, runs: Mapping[str, RunIndex]) -> Job:
         absent = Quality.NO_ROW if line.is_stacked else Quality.MISSING
         compute = partial(_gather, view, block.region, rows, flags, absent, parts[key])
         seconds = 0.003 + 2e-8 * block.size * (len(view.parameters) + len(line.bands or ()))
-        needs = tuple(dict.fromkeys(unit_of(part.path) for part in parts[key]))
+        lent = view.shapes.donor.runs if view.shapes and view.shapes.donor else ()
+        needs = tuple(dict.fromkeys(map(unit_of, [*(part.path for part in parts[key]), *lent])))
         units.append(Unit(block.label, block.needs[0], compute, needs, block.chunk, seconds))
     return Job("ingest", source.group, units, layout(source))
 
@@ -65,16 +66,24 @@ def layout(source: Source) -> Layout:
             frequency_upper=bands.upper,
         )
     depth = "deep" if np.isinf(source.assumed.depth) else source.assumed.depth
-    facts = {"source": source.name, "depth": depth, "records": line.records, "valid": line.valid}
+    facts: dict[str, object] = {
+        "source": source.name,
+        "depth": depth,
+        "records": line.records,
+        "valid": line.valid,
+    }
+    if shapes := source.view.shapes:
+        facts["reconstruction"] = shapes.facts
     dropped = {f"dropped_{reason}": count for reason, count in line.dropped.items()}
     return Layout(axes, arrays, source.chunks, facts | dropped)
 
 
-def derived(source: SourceView, given: Mapping[str, Floats]) -> dict[str, Floats]:
+def derived(store: Store, source: SourceView, given: Mapping[str, Floats]) -> dict[str, Floats]:
     """Te and the flux of a source that has no spectra."""
     if "te" not in source.parameters:
         return {}
-    te = source.assumed.period("te", given)
+    shapes = source.shapes
+    te = shapes.period(store, "te", given) if shapes else source.assumed.period("te", given)
     seas = {"flux": source.assumed, "flux_deep": replace(source.assumed, depth=np.inf)}
     # A flat calm has no period, and no flux whatever its period.
     period = np.where(given["hm0"] == 0, 1, te) if source.has_calms else te
@@ -139,5 +148,5 @@ def _gather(
         for name, values in given.items():
             if name not in ("hm0", *CELL_WIDTHS):
                 values[arrays["quality"] > 0] = np.nan
-        arrays |= derived(source, {"te": arrays.get("te", given["hm0"]), **given})
+        arrays |= derived(store, source, arrays)
     store.write(source.group, arrays, region)

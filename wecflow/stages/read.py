@@ -4,6 +4,7 @@ import zipfile
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import TypeVar
 
 from wecflow.campaign.fingerprint import fingerprint
 from wecflow.campaign.names import path_name
@@ -18,11 +19,13 @@ from wecflow.runtime.executors import Executor
 from wecflow.runtime.store import Store
 from wecflow.runtime.units import Job, Unit
 
-VERSION = 3
+VERSION = 4
 _CHECKSUMS = "work/checksums.json"
 _SITES_PER_CHUNK = 32
 _READ_SECONDS_PER_BYTE = 1e-7
 _CHECKSUM_SECONDS_PER_BYTE = 3e-9
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -54,11 +57,11 @@ def job(
     site: str, inputs: Sequence[InputFile], options: ReadOptions, sites_per_unit: int | None = None
 ) -> Job:
     """A unit is one file or, if each file is a site, a block of so many."""
-    output, size = f"work/read/{path_name(site)}", sites_per_unit or 1
+    output = f"work/read/{path_name(site)}"
     if sites_per_unit:
         site_files.require_distinct([file.location for file in inputs])
     units = {}
-    for its in (inputs[start : start + size] for start in range(0, len(inputs), size)):
+    for its in in_units(inputs, sites_per_unit):
         contents = [(file.name, file.sha256) for file in its]
         mark = fingerprint(VERSION, site, contents, options, bool(sites_per_unit))
         compute = partial(_read_files, its, options, bool(sites_per_unit), f"{output}/{mark}")
@@ -66,6 +69,11 @@ def job(
         seconds = sum(0.005 + _READ_SECONDS_PER_BYTE * _size(file.token) for file in its)
         units[mark] = Unit(label, mark, compute, seconds=seconds)
     return Job("read", output, list(units.values()))
+
+
+def in_units(inputs: Sequence[T], sites_per_unit: int | None) -> list[Sequence[T]]:
+    size = sites_per_unit or 1
+    return [inputs[start : start + size] for start in range(0, len(inputs), size)]
 
 
 def load_runs(store: Store, of: Job) -> dict[str, RunIndex]:

@@ -14,21 +14,21 @@ from wecflow.runtime.store import Region, Store
 from wecflow.runtime.units import Details, Job, Unit
 from wecflow.runtime.variables import coordinates, variables
 from wecflow.sources.source import Source
-from wecflow.sources.view import Jonswap, LoadedSeas, SourceView
+from wecflow.sources.view import Jonswap, LoadedSeas, Shape, SourceView
 
 _PER_CAP = ("absorbed_power", "saturation")
-_SECONDS_PER_JONSWAP = 5e-6
+_SECONDS_TO_MAKE = 1e-5
 
 
-def group_of(model: SharedSolver, shape: Jonswap | None, source: Source) -> str:
+def group_of(model: SharedSolver, shape: Shape, source: Source) -> str:
     """Named by its settings, so that a changed device never writes over old results."""
     mark = fingerprint(model.key, shape)[:12]
     return f"responses.zarr/{path_name(source.name)}/{model.name}-{mark}"
 
 
-def job(model: SharedSolver, shape: Jonswap | None, source: Source) -> Job:
+def job(model: SharedSolver, shape: Shape, source: Source) -> Job:
     group, solver = group_of(model, shape, source), model.solver
-    each = solver.seconds_per_sea_state + _SECONDS_PER_JONSWAP * bool(shape)
+    each = solver.seconds_per_sea_state + _SECONDS_TO_MAKE * bool(shape)
     units = [
         Unit(
             f"{group.rpartition('/')[2]} at {block.label}",
@@ -41,10 +41,13 @@ def job(model: SharedSolver, shape: Jonswap | None, source: Source) -> Job:
         for block in source.blocks
     ]
     scalars = [name for name in map(_stored_name, solver.outputs) if name not in _PER_CAP]
-    scalars += ["flux_outside", *["gamma"] * bool(shape and shape.gamma is None)]
-    sea = {"sea": "jonswap" if shape else "spectra"}
-    if shape:
-        sea |= {"gamma": f"{shape.gamma:g}" if shape.gamma else "fitted", "match": shape.match}
+    scalars += ["flux_outside", *["gamma"] * (isinstance(shape, Jonswap) and shape.gamma is None)]
+    sea: dict[str, object] = {"sea": "spectra"}
+    if isinstance(shape, Jonswap):
+        gamma = f"{shape.gamma:g}" if shape.gamma else "fitted"
+        sea = {"sea": "jonswap", "gamma": gamma, "match": shape.match}
+    elif shape:
+        sea = {"sea": "reconstructed", "reconstruction": shape.facts}
     layout = Layout(
         source.coordinates
         | coordinates("power_cap", power_cap=np.array([np.inf, *model.power_caps])),
@@ -58,7 +61,7 @@ def job(model: SharedSolver, shape: Jonswap | None, source: Source) -> Job:
 
 def _simulate(
     model: SharedSolver,
-    shape: Jonswap | None,
+    shape: Shape,
     source: SourceView,
     group: str,
     region: Region,

@@ -29,12 +29,18 @@ def write_grid(
     columns: int,
     step_hours: int = 6,
     climate: SyntheticClimate = _DEFAULT_CLIMATE,
+    second_period: bool = False,
 ) -> list[Path]:
-    """One file a year over the climate's box. ``era-20c`` is biased and ``era-interim`` true."""
+    """One file a year over the climate's box. ``era-20c`` is biased and ``era-interim`` true.
+
+    ``second_period`` adds Tz, as ``mp2``.
+    """
     Path(folder).mkdir(parents=True, exist_ok=True)
     paths = [Path(folder, f"synthetic-{layout}-{year}.nc") for year in years]
     for year, path in zip(years, paths, strict=True):
-        dataset = _dataset(layout, range(year, year + 1), rows, columns, step_hours, climate)
+        dataset = _dataset(
+            layout, range(year, year + 1), rows, columns, step_hours, climate, second_period
+        )
         dataset.to_netcdf(path, engine="scipy")
     return paths
 
@@ -47,7 +53,13 @@ def small_grid(layout: Layout, first_year: int, last_year: int, seed: int = 0) -
 
 
 def _dataset(
-    layout: Layout, years: range, rows: int, columns: int, step: int, climate: SyntheticClimate
+    layout: Layout,
+    years: range,
+    rows: int,
+    columns: int,
+    step: int,
+    climate: SyntheticClimate,
+    has_tz: bool = False,
 ) -> xr.Dataset:
     if layout not in get_args(Layout) or not set(years) <= set(YEARS) or step < 1 or 24 % step:
         raise InputError(
@@ -69,10 +81,16 @@ def _dataset(
     hm0, te = (np.concatenate(parts) for parts in zip(*fields, strict=True))
     hours = (np.concatenate(times) - np.datetime64("1900", "h")).astype(np.int32)
     clock = {"units": "hours since 1900-01-01 00:00:00.0", "calendar": "gregorian"}
+    further = (
+        {"mp2": _packed(_tz(hm0, te, years[0]), "s", "Mean zero-crossing wave period")}
+        if has_tz
+        else {}
+    )
     return xr.Dataset(
         {
             "swh": _packed(hm0, "m", "Significant height of combined wind waves and swell"),
             "mwp": _packed(te, "s", "Mean wave period"),
+            **further,
         },
         {
             "longitude": ("longitude", longitude.astype(np.float32), {"units": "degrees_east"}),
@@ -85,6 +103,13 @@ def _dataset(
             "comment": f"Not a reanalysis, and of no real place. {climate}",
         },
     )
+
+
+def _tz(hm0: Floats, te: Floats, seed: int) -> Floats:
+    """Steep seas are narrow, and Tz/Te scatters about as widely as at a real buoy."""
+    noise = np.random.default_rng(seed).standard_normal(hm0.shape, dtype=np.float32)
+    ratio = 0.78 * (hm0 / (0.03 * te**2)) ** 0.07 * np.exp(0.06 * noise)
+    return te * np.minimum(ratio, 0.93)
 
 
 def _packed(values: Floats, units: str, title: str) -> xr.Variable:

@@ -6,6 +6,8 @@ from wecflow.conventions import DENSITY, GRAVITY, Floats
 from wecflow.waves.bands import Bands
 from wecflow.waves.dispersion import group_velocity
 
+BANDWIDTHS = ("epsilon_0", "nu")
+
 
 def integrate(density: Floats, bands: Bands, weight: Floats | float = 1.0) -> Floats:
     """Σ S·weight·Δf. Not a matrix product, whose rounding depends on the number of records."""

@@ -10,7 +10,7 @@ from wecflow.waves.bands import Bands
 from wecflow.waves.parameters import energy_flux
 from wecflow.waves.shapes import PeriodKind, jonswap, period_ratio
 
-PERIOD_KINDS: tuple[PeriodKind, ...] = ("te", "tp", "tz")
+PERIOD_KINDS: tuple[PeriodKind, ...] = ("te", "tp", "tz", "tm01")
 _TABLE_PERIODS = np.geomspace(0.1, 60, 320)
 _TABLE_BANDS = Bands.from_edges(np.geomspace(0.005, 100, 650))
 

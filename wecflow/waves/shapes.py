@@ -10,7 +10,7 @@ from wecflow.conventions import Floats
 from wecflow.waves.bands import Bands
 from wecflow.waves.parameters import moment
 
-PeriodKind = Literal["te", "tp", "tz"]
+PeriodKind = Literal["te", "tp", "tz", "tm01"]
 
 STANDARD_BANDS = Bands.from_edges(np.geomspace(0.02, 1.0, 161))
 """Bands for spectra that are made, not measured: 2.5% wide, which resolves a γ = 7 peak."""
@@ -45,7 +45,7 @@ def jonswap(
 
 
 def period_ratio(kind: PeriodKind, gamma: ArrayLike) -> Floats:
-    """Te, Tp or Tz over Tp, for a JONSWAP spectrum with its whole tail.
+    """A period over Tp, for a JONSWAP spectrum with its whole tail.
 
     >>> round(float(period_ratio("te", 1.0)), 4)
     0.8572
@@ -73,4 +73,5 @@ def _ratio_table() -> tuple[Floats, dict[str, Floats]]:
         "te": moment(shape, bands, -1) / m0,
         "tp": np.ones_like(m0),
         "tz": np.sqrt(m0 / moment(shape, bands, 2)),
+        "tm01": m0 / moment(shape, bands, 1),
     }

@@ -94,3 +94,11 @@ class CampaignSettings(Section):
     """Whether a run ends by writing `report.html`."""
     execution: ExecutionSettings = ExecutionSettings()
     """How the work is cut and retried."""
+
+    def kinds_at(self, site: str) -> set[str]:
+        """The kinds of method that a site is given."""
+        return {self.methods[name].kind for name in self.sites[site].methods or self.methods}
+
+    def reconstructs(self, site: str) -> bool:
+        """Whether a site's shapes, where it has no spectra, are reconstructed and not JONSWAP."""
+        return bool(self.sites[site].shapes_from) or "reconstructed" in self.kinds_at(site)

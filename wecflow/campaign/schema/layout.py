@@ -1,19 +1,25 @@
 """The keys that say how a file is laid out, where the file itself does not."""
 
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from wecflow.campaign.schema.section import Name, OneOrMore, Section
 from wecflow.readers.options import FileLayout
+from wecflow.readers.records import FURTHER
 
-Quantity = Literal["time", "hm0", "te", "tp", "tz", "fp", "power", "site"]
+_QUANTITIES = ("time", "hm0", "te", "tp", "tz", "fp", "power", "site", *FURTHER)
+if TYPE_CHECKING:
+    Quantity: TypeAlias = str
+    Measured: TypeAlias = str
+else:
+    Quantity, Measured = Literal[_QUANTITIES], Literal[(*_QUANTITIES, "frequency", "occurrence")]
 
 
 class LayoutSettings(Section):
     columns: dict[Quantity, Name | list[Name]] = {}
     """The column or variable that holds each quantity. `time` may be a list of columns."""
-    units: dict[Quantity | Literal["frequency", "occurrence"], str] = {}
+    units: dict[Measured, str] = {}
     """The unit of each quantity, as in `{hm0: cm}`."""
-    period: Literal["te", "tp", "tz"] | None = None
+    period: Literal["te", "tp", "tz", "tm01"] | None = None
     """Which period the file means, where it says only "period"."""
     date_order: Literal["day-first", "month-first", "year-first"] | None = None
     """How to read dates such as 01/02/2024."""

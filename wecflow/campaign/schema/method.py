@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import Field
 
-from wecflow.campaign.schema.section import Count, Name, Number, Positive, Section
+from wecflow.campaign.schema.section import Choices, Count, Name, Number, Positive, Section
 from wecflow.errors import InputError, suggest
 
 Gamma = Annotated[Number, Field(ge=1, le=20)]
@@ -35,6 +35,19 @@ class JonswapFitMethod(Section):
     kind: Literal["jonswap-fit"] = "jonswap-fit"
     match: Period = "te"
     """The period that the spectrum keeps."""
+
+
+class ReconstructedMethod(Section):
+    """Every record as a spectrum made from its periods, bandwidth or partitions."""
+
+    kind: Literal["reconstructed"] = "reconstructed"
+    parameters: (
+        Choices[Literal["te", "tm01", "tz", "tp", "epsilon_0", "nu", "partitions"]] | None
+    ) = None
+    """Only these, beside Hm0. By default all that a site has, or its spectra's Te, Tz and Tp."""
+    matrix: bool | None = None
+    """Whether to interpolate between runs over Hm0, Te and width, and not run every record. By
+    default so for a source of several sites and over 500,000 records."""
 
 
 class _Binned(Section):
@@ -106,6 +119,7 @@ _Listed = (
     | IecMethod
     | SurrogateMethod
     | SampledMethod
+    | ReconstructedMethod
 )
 MethodSettings = Annotated[_Listed, Field(discriminator="kind")]
 KINDS = [

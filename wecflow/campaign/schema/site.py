@@ -121,7 +121,13 @@ class SiteSettings(Dated, LayoutSettings):
     depth: Positive | Literal["deep"] | None = None
     """Water depth, m. Deep water is assumed if it is left out."""
     gamma: Number = Field(default=3.3, ge=1, le=20)
-    """The JONSWAP shape behind period conversions and the flux, for a source with no spectra."""
+    """The JONSWAP shape behind period conversions and the flux, for a source with no spectra
+    that does not use `reconstructed`."""
+    shapes_from: Name | None = None
+    """A site with spectra, whose shapes `reconstructed` borrows. They also convert periods."""
+    cutoff_hz: Annotated[Number, Field(ge=0.25, le=5)] | Literal["none"] | None = None
+    """Where the spectra behind the periods end, for `reconstructed`. By default `none` for a wave
+    model, whose periods include a tail, and otherwise 0.5, as for a buoy."""
     box: BoxSettings | None = None
     """The part of a grid to use."""
     points: Named[PointSettings] = {}

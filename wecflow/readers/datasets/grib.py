@@ -1,5 +1,6 @@
 """Opening the wave fields of a GRIB file, through cfgrib."""
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -8,10 +9,18 @@ import xarray as xr
 from wecflow.errors import InputError
 
 _FIELDS = ["swh", "mwp", "mp2", "pp1d", "mp1", "2dfd"]
+# Other centres give several swells, and peak periods, under these same names.
+_ECMWF_PARTS = ["shww", "mpww", "shts", "mpts"]
 _GRID_DIGEST = "md5GridSection"
 
 
 def open_grib(path: str, name: str, **options: Any) -> xr.Dataset:
+    with suppress(InputError):
+        return _opened(path, name, {"shortName": _FIELDS + _ECMWF_PARTS, "centre": "ecmf"}, options)
+    return _opened(path, name, {"shortName": _FIELDS}, options)
+
+
+def _opened(path: str, name: str, chosen: dict[str, Any], options: dict[str, Any]) -> xr.Dataset:
     try:
         import cfgrib
     except (ImportError, RuntimeError) as error:
@@ -26,7 +35,7 @@ def open_grib(path: str, name: str, **options: Any) -> xr.Dataset:
             indexpath="",
             errors="raise",
             time_dims=("valid_time",),
-            filter_by_keys={"shortName": _FIELDS},
+            filter_by_keys=chosen,
             read_keys=["numberOfDirections", "numberOfFrequencies", "longitudes"],
             extra_coords={_GRID_DIGEST: "valid_time"},
             **options,

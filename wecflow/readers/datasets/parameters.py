@@ -10,7 +10,8 @@ from wecflow.readers.datasets.flags import rejections
 from wecflow.readers.datasets.slabs import Field, Slabs
 from wecflow.readers.datasets.source import Source
 from wecflow.readers.datasets.vocabulary import unit_of, wave_variables
-from wecflow.readers.records import Records, parametric_records
+from wecflow.readers.further import is_models
+from wecflow.readers.records import MODELLED, Records, parametric_records
 
 _HIGHEST_MEDIAN = 12.0
 """No sea has a median Hm0 this high, m."""
@@ -32,6 +33,9 @@ def read(source: Source) -> Iterator[Records]:
         if flag := rejections(source, key):
             fields[f"{quantity} flag"] = flag
     slabs = Slabs(source, fields[first])
+    title = " ".join(str(source.attributes.get(name)) for name in ("title", "source"))
+    if slabs.positions.in_grid or is_models(list(keys.values()), title):
+        source.assume(MODELLED)
     for time, values, is_modelled in slabs.runs(fields):
         flagged = values.pop(f"{first} flag") > 0 if f"{first} flag" in values else None
         for quantity, unit in units.items():

@@ -4,8 +4,12 @@ import re
 
 from wecflow.errors import InputError
 from wecflow.readers.datasets.source import Source
+from wecflow.readers.further import described, further_quantity
+from wecflow.readers.records import FURTHER, measure_of
 from wecflow.readers.tables.units import FACTORS, unit_named
 from wecflow.readers.text import folded
+from wecflow.waves.parameters import BANDWIDTHS
+from wecflow.waves.parametric import PERIOD_KINDS
 
 _MOMENT = "sea_surface_wave_mean_period_from_variance_spectral_density_{}_frequency_moment"
 _STANDARD_NAMES = {
@@ -28,18 +32,16 @@ _NAMES = {
     "fp": "fp peakfrequency",
 }
 _ANY_PERIOD = "tm period per tmean meanperiod waveperiod meanwaveperiod mwp"
-_FIRST_MOMENT = "tm01 t01 mp1 vtm01 waveta"
 # Any other ending may mean a part of the sea or a statistic, as in VHM0_WW or hs_max.
 _ENDING = re.compile(r"[\W_](buoy|obs|observed|measured|model|hindcast|total)$", re.I)
 _OTHER_THING = re.compile(
     r"precipitation|temperature|snow|heat.flux|first.frequency|swell.wave|wind.wave", re.I
 )
-_LABELS = {"hm0": "Hm0", "te": "Te", "tp": "Tp", "tz": "Tz", "fp": "The peak frequency"}
 
 
 def wave_variables(source: Source) -> dict[str, str]:
-    """The variable of each of ``hm0``, ``te``, ``tp``, ``tz`` and ``fp`` that the file has."""
-    stated = {quantity: key for quantity in _NAMES if (key := source.stated(quantity))}
+    """The variable of each height, period and bandwidth that the file has."""
+    stated = {quantity: key for quantity in (*_NAMES, *FURTHER) if (key := source.stated(quantity))}
     keys = [
         key
         for key, variable in source.variables.items()
@@ -53,6 +55,8 @@ def wave_variables(source: Source) -> dict[str, str]:
             continue
         if key := stated.get(quantity) or _recognised(source, quantity, keys):
             found[quantity] = key
+    further = _further(source, [key for key in keys if key not in found.values()], found)
+    found |= further | {name: key for name, key in stated.items() if name in FURTHER}
     _add_unnamed_period(source, found, [key for key in keys if key not in found.values()])
     if not found:
         raise InputError(
@@ -61,13 +65,15 @@ def wave_variables(source: Source) -> dict[str, str]:
             "`columns: {hm0: NAME, te: NAME}`."
         )
     for quantity, key in found.items():
-        source.assume(f"{_LABELS[quantity]} is the variable '{key}'.")
+        source.assume(f"{described(quantity)} is the variable '{key}'.")
     return found
 
 
 def unit_of(source: Source, quantity: str, key: str) -> float | None:
     """The variable's unit in m, s or Hz, or None if nothing states it."""
     units = source.options.layout.units.get(quantity) or source.attribute(key, "units")
+    if quantity in BANDWIDTHS:
+        return 1.0
     if not units:
         source.assume(f"'{key}' states no unit, and is taken to be in {_si(quantity)}.")
         return None
@@ -84,7 +90,7 @@ def unit_of(source: Source, quantity: str, key: str) -> float | None:
 
 
 def _si(quantity: str) -> str:
-    return {"hm0": "m", "fp": "Hz"}.get(quantity, "s")
+    return {"hm0": "m", "fp": "Hz"}.get(measure_of(quantity), "s")
 
 
 def _is_called(key: str, names: str) -> bool:
@@ -114,7 +120,7 @@ def _is_something_else(source: Source, quantity: str, key: str) -> bool:
     title = source.attribute(key, "long_name")
     is_combined = re.search("combined|total sea|and swell", title, re.I)
     # Only ECMWF is known to mean the energy period by "mean wave period".
-    is_foreign = folded(key) == "mwp" and source.attributes.get("GRIB_centre", "ecmf") != "ecmf"
+    is_foreign = folded(key) == "mwp" and not _is_ecmwfs(source)
     return bool(
         any(standard in names for names in _STANDARD_NAMES.values())
         or _OTHER_THING.search(standard if is_combined else f"{standard} {title}")
@@ -123,33 +129,50 @@ def _is_something_else(source: Source, quantity: str, key: str) -> bool:
     )
 
 
+def _further(source: Source, keys: list[str], found: dict[str, str]) -> dict[str, str]:
+    """Those of `FURTHER` that can be read beside the others. No doubt of one stops the file."""
+    candidates: dict[str, list[str]] = {}
+    for key in keys:
+        is_tm01 = source.attribute(key, "standard_name") == _MOMENT.format("first")
+        if quantity := further_quantity(_ENDING.sub("", key)) or ("tm01" if is_tm01 else None):
+            candidates.setdefault(quantity, []).append(key)
+    further: dict[str, str] = {}
+    for quantity, (key, *others) in candidates.items():
+        main = next(iter((found | further).values()), key)
+        units = source.options.layout.units.get(quantity) or source.attribute(key, "units")
+        has_unit = not units or quantity in BANDWIDTHS or unit_named(units) in FACTORS[quantity]
+        is_foreign = folded(key) in ("mpww", "mpts") and not _is_ecmwfs(source)
+        if has_unit and not others and not is_foreign and _runs_alike(source, key, main):
+            further[quantity] = key
+        else:
+            source.assume(f"'{key}' is not used. If it is {quantity}, name it in `columns`.")
+    return further
+
+
+def _runs_alike(source: Source, key: str, other: str) -> bool:
+    return set(source.dimensions(key)) == set(source.dimensions(other))
+
+
+def _is_ecmwfs(source: Source) -> bool:
+    return bool(source.attributes.get("GRIB_centre", "ecmf") == "ecmf")
+
+
 def _add_unnamed_period(source: Source, found: dict[str, str], keys: list[str]) -> None:
     kind = source.options.layout.period
-    first_moments = [
-        key
-        for key in keys
-        if _is_called(key, _FIRST_MOMENT)
-        or "first_frequency" in source.attribute(key, "standard_name")
-    ]
     unnamed = [
         key
         for key in keys
-        if key not in first_moments
-        and (
-            _is_called(key, _ANY_PERIOD)
-            or source.attribute(key, "standard_name") == "sea_surface_wave_mean_period"
-        )
+        if _is_called(key, _ANY_PERIOD)
+        or source.attribute(key, "standard_name") == "sea_surface_wave_mean_period"
     ]
-    has_period = bool(set(found) - {"hm0"})
+    has_period = bool(set(found) & {*PERIOD_KINDS, "fp"})
     if kind and kind not in found and len(unnamed) == 1:
         found[kind] = unnamed[0]
     elif unnamed and not has_period:
         raise source.error(
             unnamed[0],
-            "it does not say which period it is. State `period: te`, `tp` or `tz`, or name the "
-            f"variable, as in `columns: {{tz: {unnamed[0]}}}`",
+            "it does not say which period it is. State `period: te`, `tp`, `tz` or `tm01`, or name "
+            f"the variable, as in `columns: {{tz: {unnamed[0]}}}`",
         )
     elif unnamed:
         source.assume(f"'{unnamed[0]}' is not used: state `period` to say which period it is.")
-    elif first_moments and not has_period:
-        source.assume(f"'{first_moments[0]}' is not used: Tm01 is none of Te, Tp and Tz.")

@@ -9,6 +9,7 @@ import numpy as np
 from wecflow.conventions import Floats
 from wecflow.errors import InputError, suggest
 from wecflow.readers.options import FileLayout
+from wecflow.readers.records import FURTHER
 from wecflow.readers.tables.labels import TIME_QUANTITIES, Label, parse_column_name
 from wecflow.readers.tables.numbers import parse_numbers
 from wecflow.readers.tables.sheet import HEAD_ROWS, Sheet
@@ -17,6 +18,7 @@ from wecflow.readers.text import ends_mid_number, folded
 
 _DATUM = re.compile(r"\s*(?:[-+]?\.?\d|[A-Za-z]{3,9}\.? \d{1,2},? \d{4})")
 _DATE = re.compile(r"\s*\d{1,4}[-/.]\w{1,3}[-/.]\d")
+_HEADING = re.compile(r"total|wind.?sea|swell")
 _CLOCK = re.compile(r"\d{1,2}:\d\d")
 _SUMMARY = re.compile(r"\W*(total|sum|mean|average|avg|min|max|count|end|source|notes?)\b", re.I)
 
@@ -88,7 +90,7 @@ def find_header(sheet: Sheet, layout: FileLayout) -> int | None:
 
 
 def read_table(sheet: Sheet, header: int, layout: FileLayout) -> Table:
-    labels = _header_labels(sheet.rows[header], sheet.separator)
+    labels = _with_parts(_header_labels(sheet.rows[header], sheet.separator), sheet, header)
     start = next(at for at in range(header + 1, len(sheet.rows)) if is_data(sheet.rows[at]))
     preamble = [cells for cells in sheet.rows[header + 1 : start] if "".join(cells).strip()]
     for cells in preamble:
@@ -130,6 +132,28 @@ def _header_labels(cells: list[str], separator: str | None) -> list[Label]:
             labels[at] = replace(label, quantity="te", rank=1)
         if folded(label.text) == "mm" and at and labels[at - 1].quantity == "hour":
             labels[at] = replace(label, quantity="minute")
+        if label.text == "SwH" and any(other.text == "WVHT" for other in labels):
+            labels[at] = replace(label, quantity="hm0_swell")
+        initials = [folded(other.text) for other in labels[at + 1 : at + 4]]
+        if label.quantity == "year" and initials == ["m", "d", "h"]:
+            for place, part in enumerate(("month", "day", "hour"), at + 1):
+                labels[place] = replace(labels[place], quantity=part)
+    return labels
+
+
+def _with_parts(labels: list[Label], sheet: Sheet, header: int) -> list[Label]:
+    """Names that repeat under headings for the total sea, the wind sea and the swell (NORA10)."""
+    headings = _HEADING.findall(" ".join(sheet.rows[header - 1]).lower()) if header else []
+    starts = [at for at, label in enumerate(labels) if label.quantity == "hm0"]
+    if len(starts) < 2 or len(headings) != len(starts) or len(set(headings)) < len(starts):
+        return labels
+    for heading, start, stop in zip(headings, starts, [*starts[1:], len(labels)], strict=True):
+        for at, label in enumerate(labels[start:stop] if heading != "total" else (), start):
+            quantity = f"{label.quantity}_{'swell' if heading == 'swell' else 'wind_sea'}"
+            text = f"{heading} {label.text}"
+            labels[at] = replace(
+                label, text=text, quantity=quantity if quantity in FURTHER else None
+            )
     return labels
 
 

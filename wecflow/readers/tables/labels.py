@@ -4,6 +4,7 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
+from wecflow.readers.further import further_quantity
 from wecflow.readers.tables.units import unit_named
 from wecflow.readers.text import folded
 
@@ -36,7 +37,7 @@ _NAMES = {
     "fp": ("fp fpeak peakfrequency peakwavefrequency wavepeakfrequency",),
     "period": ("period waveperiod periode periodo t",),
     "mean period": (
-        "tm tm01 t01 t0m01 mp1 mwp t13 ts tsig ta tmean tavg meanperiod meanwaveperiod "
+        "tm mwp t13 ts tsig ta tmean tavg meanperiod meanwaveperiod "
         "averageperiod averagewaveperiod significantperiod significantwaveperiod "
         "meanabsoluteperiod",
     ),
@@ -67,6 +68,7 @@ _MEANINGS = {
 }
 TIME_PARTS = ("year", "month", "day", "hour", "minute", "second")
 TIME_QUANTITIES = ("stamp", "date", "time", *TIME_PARTS)
+_WHOLE = ("tm01", "epsilon_0", "nu")
 _BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]")
 _SUFFIX = re.compile(r"(.+?)(?:\s+in\s+|[\s_,/.-]+)([a-z]+|(?:utc|gmt)\s*[-+][\d:]+)")
 _ZONE_WORD = re.compile(r"(utc|gmt)\s*([-+][\d:]+)?|z|local|lst|[a-z]{1,2}[sd]t|[cew]et")
@@ -103,9 +105,9 @@ def parse_column_name(cell: str) -> Label:
         name, remark = suffix[1], f"{suffix[2]} {remark}".strip()
     point = None
     numbered = re.fullmatch(r"(.{3,}|hs|te|tp|tz)_(\d+)", name)
-    if numbered and folded(numbered[1]) in _MEANINGS:
+    if numbered and (folded(numbered[1]) in _MEANINGS or further_quantity(numbered[1]) in _WHOLE):
         name, point = numbered[1], numbered[2]
-    quantity, rank = _MEANINGS.get(folded(name), (None, 0))
+    quantity, rank = _MEANINGS.get(folded(name), (further_quantity(name), 0))
     if aliases and quantity in ("period", "mean period", "hm0", "te", "tp", "tz"):
         quantity, rank = _MEANINGS[aliases[0]]
     return Label(text, quantity, rank, remark, point)

@@ -6,11 +6,16 @@ from collections.abc import Iterator
 import numpy as np
 
 from wecflow.conventions import Floats, Times
+from wecflow.errors import InputError
+from wecflow.readers.further import described, is_models
 from wecflow.readers.records import (
+    FURTHER,
     HIGHEST_HM0,
     LONGEST_PERIOD,
+    MODELLED,
     PERIODS,
     Records,
+    measure_of,
     parametric_records,
 )
 from wecflow.readers.tables.columns import Table
@@ -18,7 +23,7 @@ from wecflow.readers.tables.dates import read_times
 from wecflow.readers.tables.numbers import without_sentinels
 from wecflow.readers.tables.points import named_sites, side_by_side, stacked_sites
 from wecflow.readers.tables.units import FACTORS, settled_unit
-from wecflow.readers.tables.wave_columns import wave_columns
+from wecflow.readers.tables.wave_columns import further_columns, wave_columns
 
 _HIGHEST_MEDIAN_HM0 = 6.0
 """In m. The stormiest ocean's median is near 5 m."""
@@ -31,22 +36,25 @@ def read(table: Table) -> Iterator[Records]:
     columns, left_out = wave_columns(table)
     time, _, notes = read_times(table)
     points = list(dict.fromkeys(point for found in columns.values() for point in found))
-    parameters, unitless = {}, None
+    parameters: dict[str, Floats] = {}
     for quantity, found in columns.items():
-        values = np.full((len(points), len(time)), np.nan)
-        for point, column in found.items():
-            label = table.labels[column]
-            stated = settled_unit(quantity, label.remark, table.layout, table.sheet, table.header)
-            unit = stated or next(iter(FACTORS[quantity]))
-            values[points.index(point)] = _in_si(table.numbers(column), quantity, unit)
-            meaning = "the peak frequency" if quantity == "fp" else quantity.title()
-            notes.append(
-                f"Column '{label.text}' is {meaning}{'' if stated else ', taken to be'} in {unit}."
-            )
-            unitless = label.text if quantity == "hm0" and not stated else unitless
-        parameters["tp" if quantity == "fp" else quantity] = values
+        parameters["tp" if quantity == "fp" else quantity] = _values(
+            table, quantity, found, points, notes
+        )
+    heights = [table.labels[at] for at in columns.get("hm0", {}).values()]
+    unitless = next((at.text for at in heights if not _unit(table, "hm0", at.remark)), None)
     _refuse_other_units(table, parameters, unitless)
-    assumptions = (*notes, *left_out)
+    used = {at for found in columns.values() for at in found.values()}
+    for quantity in (name for name in FURTHER if name not in parameters):
+        try:
+            if found := further_columns(table, quantity, used):
+                parameters[quantity] = _values(table, quantity, found, points, notes)
+        except InputError as error:
+            if table.chosen(quantity) or not set(parameters) - {"hm0"}:
+                raise
+            left_out.append(f"{described(quantity)} is left out: {error}")
+    names, title = [label.text for label in table.labels], table.sheet.text_above(table.header)
+    assumptions = (*notes, *left_out, *[MODELLED] * is_models(names, title))
     if len(points) > 1:
         yield parametric_records(time, parameters, assumptions, named_sites(points))
     elif stacked := stacked_sites(table, time):
@@ -55,6 +63,30 @@ def read(table: Table) -> Iterator[Records]:
     else:
         _refuse_lost_clock(table, time)
         yield parametric_records(time, parameters, assumptions)
+
+
+def _values(
+    table: Table, quantity: str, columns: dict[str, int], points: list[str], notes: list[str]
+) -> Floats:
+    """``[point, record]`` in SI units. How each column was taken is added to ``notes``."""
+    values = np.full((len(points), len(table.rows)), np.nan)
+    for point, column in columns.items():
+        label = table.labels[column]
+        stated = _unit(table, quantity, label.remark)
+        unit = stated or next(iter(FACTORS[quantity]))
+        if not stated and quantity != "hm0" and measure_of(quantity) == "hm0":
+            whole = table.chosen("hm0") or table.having("hm0")
+            unit = _unit(table, "hm0", table.labels[whole[0]].remark if whole else "") or unit
+        if point in points or len(points) == len(columns) == 1:
+            row = points.index(point) if point in points else 0
+            values[row] = _in_si(table.numbers(column), measure_of(quantity), unit)
+            how = "" if unit == "1" else f"{'' if stated else ', taken to be'} in {unit}"
+            notes.append(f"Column '{label.text}' is {described(quantity, False)}{how}.")
+    return values
+
+
+def _unit(table: Table, quantity: str, remark: str) -> str | None:
+    return settled_unit(quantity, remark, table.layout, table.sheet, table.header)
 
 
 def _refuse_lost_clock(table: Table, time: Times) -> None:

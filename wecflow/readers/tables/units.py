@@ -1,7 +1,9 @@
 """Units of heights, periods and power, as files and campaigns spell them."""
 
 from wecflow.readers.options import FileLayout
+from wecflow.readers.records import FURTHER, measure_of
 from wecflow.readers.tables.sheet import Sheet
+from wecflow.waves.parameters import BANDWIDTHS
 
 _SECONDS = {"s": 1.0}
 FACTORS = {
@@ -13,7 +15,10 @@ FACTORS = {
     "power": {"W": 1.0, "kW": 1e3, "MW": 1e6},
     "occurrence": {"%": 0.01, "fraction": 1.0, "hours": 1.0, "counts": 1.0},
 }
+FACTORS |= {name: FACTORS.get(measure_of(name), _SECONDS) for name in FURTHER}
+FACTORS |= {name: {"1": 1.0} for name in BANDWIDTHS}
 _SPELLINGS = {
+    "1": "- none dimensionless",
     "m": "meter meters metre metres",
     "cm": "centimeter centimeters centimetre centimetres",
     "mm": "millimeter millimeters millimetre millimetres",

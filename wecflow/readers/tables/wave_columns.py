@@ -1,6 +1,6 @@
 """Choosing the columns that hold Hm0 and each period."""
 
-from wecflow.readers.records import PERIODS
+from wecflow.readers.records import FURTHER, PERIODS
 from wecflow.readers.tables.columns import Table
 from wecflow.readers.tables.units import FACTORS
 from wecflow.readers.text import folded
@@ -17,7 +17,7 @@ def is_sam(table: Table) -> bool:
 def wave_columns(table: Table) -> tuple[dict[str, dict[str, int]], list[str]]:
     """The column of each quantity at each point, and notes on the periods left out."""
     chosen = {quantity: table.chosen(quantity) for quantity in QUANTITIES}
-    taken = {at for found in chosen.values() for at in found}
+    taken = {at for quantity in (*QUANTITIES, *FURTHER) for at in table.chosen(quantity)}
     columns = {}
     for quantity, found in chosen.items():
         if len(found) > 1:
@@ -39,7 +39,8 @@ def wave_columns(table: Table) -> tuple[dict[str, dict[str, int]], list[str]]:
     kind = table.layout.period or ("te" if is_sam(table) else None)
     vague = [at for at in table.having("period") + table.having("mean period") if at not in taken]
     if kind and kind not in columns and not (kind == "tp" and "fp" in columns):
-        found_at = _recognised(table, "period", taken) or _recognised(table, "mean period", taken)
+        kinds = ("period", "mean period", "tm01")
+        found_at = next(filter(None, (_recognised(table, at, taken) for at in kinds)), None)
         if not found_at:
             raise table.error(
                 f"the campaign says `period: {kind}` but no column is known to hold it. "
@@ -47,12 +48,13 @@ def wave_columns(table: Table) -> tuple[dict[str, dict[str, int]], list[str]]:
             )
         columns[kind] = found_at
         vague = [at for at in vague if at not in found_at.values()]
-    if vague and not set(columns) - {"hm0"}:
+    has_tm01 = table.chosen("tm01") or table.having("tm01")
+    if vague and not has_tm01 and not set(columns) - {"hm0"}:
         name = table.labels[vague[0]].text
         raise table.error(
-            f"'{name}' is not known to be the energy, peak or zero-crossing period, and a mean "
-            "period such as Tm01 is none of them. If it is one, set `period` to `te`, `tp` or "
-            "`tz`; if not, convert the column or delete it"
+            f"'{name}' is not known to be the energy, peak or zero-crossing period, or Tm01. If it "
+            "is one, set `period` to `te`, `tp`, `tz` or `tm01`; if not, convert the column or "
+            "delete it"
         )
     if not columns or ("hm0" not in columns and _has_unknown_height(table)):
         names = ", ".join(f"'{label.text}'" for label in table.labels[:12])
@@ -61,9 +63,19 @@ def wave_columns(table: Table) -> tuple[dict[str, dict[str, int]], list[str]]:
             "`columns: {hm0: NAME}`; a wave power or a direction alone describes no sea state"
         )
     unused = [
-        f"Column '{table.labels[at].text}' is not Te, Tp or Tz, and is left out." for at in vague
+        f"Column '{table.labels[at].text}' is not known to be Te, Tp, Tz or Tm01, and is left out."
+        for at in vague
     ]
     return columns, unused
+
+
+def further_columns(table: Table, quantity: str, used: set[int]) -> dict[str, int]:
+    """The column of one of `FURTHER` at each point."""
+    if chosen := table.chosen(quantity):
+        return {table.labels[at].point or str(point): at for point, at in enumerate(chosen)}
+    return _recognised(
+        table, quantity, used | {at for name in FURTHER for at in table.chosen(name)}
+    )
 
 
 def _has_unknown_height(table: Table) -> bool:
@@ -82,7 +94,7 @@ def _recognised(table: Table, quantity: str, taken: set[int]) -> dict[str, int]:
     for at in candidates:
         label = table.labels[at]
         if label.rank == best and (first := found.setdefault(label.point or "0", at)) != at:
-            key = quantity if quantity in QUANTITIES else table.layout.period or "te"
+            key = quantity if quantity in (*QUANTITIES, *FURTHER) else table.layout.period or "te"
             raise table.error(
                 f"both '{table.labels[first].text}' and '{label.text}' could be the {quantity}. "
                 f"Choose with `columns: {{{key}: NAME}}`"

@@ -17,7 +17,7 @@ from wecflow.stages.climate.context import Context
 from wecflow.stages.plan_builder import PlanBuilder
 from wecflow.waves.timeline import usual_step
 
-VERSION = 3
+VERSION = 4
 _LOST_PEAKS = {24: "15 to 36%", 12: "12 to 23%", 6: "8 to 15%", 3: "6 to 9%"}
 Analysis = Callable[[Context, Any], Mapping[str, pd.DataFrame]]
 """Gives tables indexed by site in the block."""

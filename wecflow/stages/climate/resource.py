@@ -6,11 +6,16 @@ import numpy as np
 import pandas as pd
 
 from wecflow.climate.resource import means, quantiles
+from wecflow.conventions import Floats
+from wecflow.sources.shapes import Reconstructed
 from wecflow.stages.climate.context import Context
 from wecflow.waves.monthly import LEAST_MONTH_SECONDS, MonthlySums
+from wecflow.waves.partitions import SEA_TYPES, sea_types
 from wecflow.waves.timeline import calendar
 
 COVERAGE = "_coverage"
+SHAPES = "_shapes"
+_SEA_TYPE_COLUMNS = [f"{name.replace(' ', '_')}_time" for name in SEA_TYPES]
 _PERCENTILES = (95, 99)
 # A calendar month with less than this share of the best one's coverage is a seasonal gap.
 _SEASONAL_GAP = 0.25
@@ -33,8 +38,13 @@ def analyse(context: Context, _: object) -> dict[str, pd.DataFrame]:
             for own in zip(values, duration, strict=True)
         ]
         overall[[f"{name}_p{percent}" for percent in _PERCENTILES]] = np.array(found)
+    if "hm0_wind_sea" in source.parameters:
+        names = [name for name in ("hm0", "hm0_wind_sea", "peaks") if name in source.parameters]
+        shares = context.sums(names, _by_sea_type)
+        overall = overall.assign(**{name: shares.mean(name) for name in _SEA_TYPE_COLUMNS})
+    checks = {SHAPES: _shapes(context, source.shapes, overall["te"])} if source.shapes else {}
     if not source.is_dated:
-        return {"resource": overall}
+        return {"resource": overall, **checks}
 
     known = heights
     if source.has_ice:
@@ -55,7 +65,26 @@ def analyse(context: Context, _: object) -> dict[str, pd.DataFrame]:
         "resource_months": by_month[known["seconds"].sum(axis=1).ravel() > 0],
         "resource_years": by_year[known["seconds"].sum(axis=2).ravel() > 0],
         COVERAGE: _coverage(known),
+        **checks,
     }
+
+
+def _by_sea_type(sea: dict[str, Floats]) -> dict[str, Floats]:
+    kind = sea_types(sea)
+    return {name: (kind == at) + 0 * kind for at, name in enumerate(_SEA_TYPE_COLUMNS)}
+
+
+def _shapes(context: Context, shapes: Reconstructed, te: pd.Series) -> pd.DataFrame:
+    """Signs that a reconstruction rests on the wrong periods, or on another sea's shapes."""
+    found = pd.DataFrame({"te": te, "lenders_te": np.nan, "impossible": np.nan})
+    if shapes.donor:
+        found["lenders_te"] = shapes.donor.library(context.store, shapes.cutoff).mean_te
+    if len(pair := [name for name in ("te", "tm01", "tz") if name in shapes.known][:2]) == 2:
+        sea = context.source.given(context.store, shapes, context.regions[-1])
+        ratio = sea[pair[1]] / sea[pair[0]]
+        with np.errstate(invalid="ignore"):
+            found["impossible"] = (ratio >= 1).sum(axis=1) / (ratio > 0).sum(axis=1)
+    return found
 
 
 def _coverage(known: MonthlySums) -> pd.DataFrame:

@@ -28,8 +28,9 @@ def analyse(context: Context, asked: tuple[TrendSettings, list[float]]) -> dict[
     for name in settings.variables:
         if name in context.source.parameters:
             unit, scale = REPORTED_UNITS[name]
-            monthly = scale * context.sums([name]).monthly_means(name, settings.least_coverage)
-            parts.append(trend_rows(monthly, name, unit, settings, context.seed))
+            sums = context.sums([name])
+            monthly = scale * sums.monthly_means(name, settings.least_coverage)
+            parts.append(trend_rows(monthly, name, unit, settings, context.seed, sums.years[0]))
     if limits:
         names, source = {f"off_limit_{limit:g}m": limit for limit in limits}, context.source
         sums = context.sums(
@@ -38,7 +39,7 @@ def analyse(context: Context, asked: tuple[TrendSettings, list[float]]) -> dict[
         )
         for label in names:
             monthly = sums.monthly_means(label, settings.least_coverage)
-            parts.append(trend_rows(monthly, label, "1", settings, context.seed))
+            parts.append(trend_rows(monthly, label, "1", settings, context.seed, sums.years[0]))
     return {"trends": pd.concat(parts)} if parts else {}
 
 
@@ -49,8 +50,10 @@ def off_limit(source: SourceView, sea: Mapping[str, Floats], limit: float) -> Fl
 
 
 def trend_rows(
-    monthly: Floats, variable: str, unit: str, settings: TrendSettings, seed: int
+    monthly: Floats, variable: str, unit: str, settings: TrendSettings, seed: int, first_year: int
 ) -> pd.DataFrame:
-    rows = seasonal_trends(monthly, settings.resamples, settings.confidence, seed, settings.seasons)
+    rows = seasonal_trends(
+        monthly, settings.resamples, settings.confidence, seed, settings.seasons, first_year
+    )
     rows.insert(0, "variable", variable)
     return rows.assign(unit=unit)

@@ -7,7 +7,7 @@ import numpy as np
 from wecflow.campaign.shared_solvers import SharedSolver, TimedSolver
 from wecflow.conventions import Floats, Integers
 from wecflow.runtime.store import Region, Store
-from wecflow.sources.view import Jonswap, LoadedSeas, SourceView
+from wecflow.sources.view import LoadedSeas, Shape, SourceView
 from wecflow.waves.seas import SeaStates
 
 
@@ -16,7 +16,7 @@ def run_records(
     model: SharedSolver,
     runner: TimedSolver,
     source: SourceView,
-    shape: Jonswap | None,
+    shape: Shape,
     site: slice,
     regions: Sequence[Region],
     records: Integers,

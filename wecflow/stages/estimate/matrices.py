@@ -140,9 +140,6 @@ def plan(builder: PlanBuilder, configuration: Configuration, source: Source) -> 
     device, view = configuration.device, source.view
     if isinstance(device, MatrixDevice):
         period = device.matrix.axes[1]
-        if period not in view.parameters:
-            text = f"The matrix's {period.title()} is Te converted with γ = {view.assumed.gamma:g}."
-            builder.notes.append(Note("assumption", text, source.name, device.name))
         if ignored := sorted(settings.model_dump(exclude_defaults=True).keys() - {"kind"}):
             text = (
                 f"A given matrix keeps its own bins, so {' and '.join(ignored)} cannot act on it."

@@ -10,11 +10,12 @@ from wecflow.conventions import Floats
 from wecflow.energy.output import Conversion, Output
 from wecflow.runtime.store import Region, Store
 from wecflow.sources.source import Source
-from wecflow.sources.view import Jonswap
+from wecflow.sources.view import Jonswap, Shape
 from wecflow.stages import simulate
 from wecflow.stages.estimate.estimator import Estimator, MethodPlan, Sea
 from wecflow.stages.plan_builder import PlanBuilder
 from wecflow.waves.binning import Widths
+from wecflow.waves.parametric import PERIOD_KINDS
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,19 +45,25 @@ class FromRuns(Estimator):
 def plan(builder: PlanBuilder, configuration: Configuration, source: Source) -> MethodPlan:
     settings, shape = configuration.settings, best_shape(source)
     if settings.kind == "jonswap":
-        shape = Jonswap(settings.gamma or source.assumed.gamma, settings.match)
+        match, made = settings.match, source.view.shapes
+        if made and match not in made.known:
+            # A period that was reconstructed would bring that method's shape into this one.
+            match = next((kind for kind in PERIOD_KINDS if kind in made.known), match)
+        shape = Jonswap(settings.gamma or source.assumed.gamma, match)
     elif settings.kind == "jonswap-fit":
         shape = Jonswap(None, settings.match)
     return every_record(builder, configuration.model, configuration.device.output, source, shape)
 
 
-def best_shape(source: Source) -> Jonswap | None:
-    """The fullest description that a source allows: its spectra, or else JONSWAP ones."""
-    return None if source.timeline.bands else Jonswap(source.assumed.gamma, "te")
+def best_shape(source: Source) -> Shape:
+    """The fullest description that a source allows: its spectra, or else made ones."""
+    if source.timeline.bands:
+        return None
+    return source.reconstruction or Jonswap(source.assumed.gamma, "te")
 
 
 def every_record(
-    builder: PlanBuilder, model: SharedSolver, output: Output, source: Source, shape: Jonswap | None
+    builder: PlanBuilder, model: SharedSolver, output: Output, source: Source, shape: Shape
 ) -> MethodPlan:
     group = simulate.group_of(model, shape, source)
     job = builder.jobs.get(group) or builder.add(simulate.job(model, shape, source))

@@ -16,7 +16,7 @@ from wecflow.runtime.store import Region, Store
 from wecflow.runtime.table_parts import read_arrays, write_arrays
 from wecflow.runtime.units import Details
 from wecflow.sources.source import Source
-from wecflow.sources.view import Jonswap, SourceView, each_site, whole
+from wecflow.sources.view import Shape, SourceView, each_site, whole
 from wecflow.stages.estimate.chosen import run_records
 from wecflow.stages.estimate.estimator import Estimator, MethodPlan, Sea, require
 from wecflow.stages.estimate.records import best_shape
@@ -88,7 +88,7 @@ def plan(builder: PlanBuilder, configuration: Configuration, source: Source) -> 
 def _run_selection(
     model: SharedSolver,
     source: SourceView,
-    shape: Jonswap | None,
+    shape: Shape,
     parameters: Sequence[str],
     size: int,
     regions: Sequence[Region],

@@ -20,7 +20,7 @@ from wecflow.runtime.store import Region, Store
 from wecflow.runtime.table_parts import read_arrays, read_parts, write_arrays, write_parts
 from wecflow.sources.source import Block, Source
 from wecflow.sources.view import SourceView, each_site, whole
-from wecflow.stages.estimate import measured, records
+from wecflow.stages.estimate import measured, reconstructed, records
 from wecflow.stages.estimate.estimator import Estimator, MethodPlan, NotApplicable, Sea, require
 from wecflow.stages.plan_builder import Folders, PlanBuilder, no_needs
 from wecflow.waves.binning import Widths
@@ -127,6 +127,8 @@ def exact(builder: PlanBuilder, configuration: Configuration, source: Source) ->
         return measured.plan(builder, configuration, source) if device.site == source.name else None
     if not configuration.models:
         return None
+    if source.view.shapes:
+        return reconstructed.plan(builder, replace(configuration, settings=None), source)
     return records.every_record(
         builder, configuration.model, device.output, source, records.best_shape(source)
     )

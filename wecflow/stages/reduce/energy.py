@@ -24,7 +24,7 @@ from wecflow.stages.reduce.motion import MOST_FLUX_OUTSIDE, MOTION, RECORDS_PER_
 from wecflow.waves.monthly import MonthlySums
 from wecflow.waves.timeline import ALL
 
-VERSION = 3
+VERSION = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,7 +134,7 @@ def _summed(
         reduction.reference,
         reduction.estimator.source,
     )
-    kinds = [name for name in comparison.DIAGNOSTIC_EDGES if name in source.parameters]
+    kinds = [name for name in comparison.DIAGNOSED if name in source.parameters]
     wanted = [
         "flux",
         *["te"] * bool(reduction.check),

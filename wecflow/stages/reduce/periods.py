@@ -22,8 +22,8 @@ from wecflow.stages.reduce.energy import monthly_output
 from wecflow.waves.monthly import MonthlySums
 from wecflow.waves.timeline import ALL
 
-VERSION = 3
-_TREND_COLUMNS = ["slope_per_decade", "ci_low", "ci_high", "mean"]
+VERSION = 4
+_TREND_COLUMNS = ["slope_per_decade", "ci_low", "ci_high", "mean", "step"]
 
 
 def job(builder: PlanBuilder, case: Case, method_plan: MethodPlan, source: Source) -> Job | None:
@@ -83,7 +83,9 @@ def _reduce(
         power, flux = (
             sums.monthly_means(name, trend_settings.least_coverage) for name in ("power", "flux")
         )
-        rows = partial(trends.trend_rows, settings=trend_settings, seed=seed)
+        rows = partial(
+            trends.trend_rows, settings=trend_settings, seed=seed, first_year=sums.years[0]
+        )
         capture_width = power / np.where(flux > 0, flux, np.nan)
         found = [rows(power / 1e3, "power", "kW"), rows(capture_width, "capture_width", "m")]
         if output.width:

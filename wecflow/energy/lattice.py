@@ -1,0 +1,78 @@
+"""Power on a lattice over Hm0, Te and spectral width, and reading it between the nodes."""
+
+import numpy as np
+from scipy import ndimage
+
+from wecflow.compiling import kernel
+from wecflow.conventions import Booleans, Floats, Integers
+
+# The axes are the logarithms of Hm0 and of Te, and Tz/Te. They reach from a tank to any ocean.
+_FIRST = np.array([np.log(0.002), np.log(0.3), 0.37])
+_STEP = np.array([np.log(1.25), np.log(1.07), 0.07])
+SHAPE = (44, 75, 10)
+
+
+def places(hm0: Floats, te: Floats, tz: Floats | None) -> Floats:
+    """``[axis, ...]`` in steps. Seas that tell nothing of their width lie on its first node."""
+    found = np.zeros((3, *hm0.shape), np.float32)
+    with np.errstate(divide="ignore"):
+        values = [np.log(hm0), np.log(te), *([] if tz is None else [tz / te])]
+    for axis, its in enumerate(values):
+        in_steps = (its - np.float32(_FIRST[axis])) * np.float32(1 / _STEP[axis])
+        np.clip(in_steps, 0, SHAPE[axis] - 1.001, out=found[axis])
+    return found
+
+
+def occupied(at: Floats) -> Booleans:
+    """The cells, by their lowest corners, that hold any of these places."""
+    return np.asarray(_occupied(at.reshape(3, -1), np.zeros(SHAPE, dtype=bool)))
+
+
+def nodes_of(cells: Booleans, has_width: bool) -> Integers:
+    """The flat indices of the cells' corners."""
+    for axis in range(3 if has_width else 2):
+        cells = cells | np.roll(cells, 1, axis)
+    return np.flatnonzero(cells)
+
+
+def seas_at(nodes: Integers) -> dict[str, Floats]:
+    height, period, ratio = (_FIRST + _STEP * np.transpose(np.unravel_index(nodes, SHAPE))).T
+    return {"hm0": np.exp(height), "te": np.exp(period), "tz": ratio * np.exp(period)}
+
+
+def table_of(nodes: Integers, power: Floats) -> Floats:
+    """Power over Hm0², which changes slowly. A node that was not run takes the nearest that was."""
+    table = np.full(SHAPE, np.nan, np.float32)
+    table.flat[nodes] = power / seas_at(nodes)["hm0"] ** 2
+    nearest = ndimage.distance_transform_edt(np.isnan(table), None, False, True)
+    return table[tuple(nearest)]
+
+
+def power_at(table: Floats, hm0: Floats, at: Floats) -> Floats:
+    return np.reshape(_trilinear(table, at.reshape(3, -1)), hm0.shape) * hm0**2
+
+
+@kernel
+def _occupied(at: Floats, cells: Booleans) -> Booleans:
+    for record in range(at.shape[1]):
+        if not np.isnan(at[0, record] + at[1, record] + at[2, record]):
+            cells[int(at[0, record]), int(at[1, record]), int(at[2, record])] = True
+    return cells
+
+
+@kernel
+def _trilinear(table: Floats, at: Floats) -> Floats:
+    found = np.full(at.shape[1], np.nan, np.float32)
+    for record in range(len(found)):
+        x, y, z = at[0, record], at[1, record], at[2, record]
+        if np.isnan(x + y + z):
+            continue
+        i, j, k, total = np.uint32(x), np.uint32(y), np.uint32(z), np.float32(0)
+        x, y, z = x - np.float32(i), y - np.float32(j), z - np.float32(k)
+        one, step = np.float32(1), np.uint32(1)
+        for row, by_row in ((i, one - x), (np.uint32(i + step), x)):
+            for column, by_column in ((j, one - y), (np.uint32(j + step), y)):
+                low, high = table[row, column, k], table[row, column, k + step]
+                total += by_row * by_column * (low + z * (high - low))
+        found[record] = total
+    return found

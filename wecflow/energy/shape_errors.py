@@ -1,0 +1,101 @@
+"""How wrong each way of making spectra was at real buoys.
+
+`python -m benchmarks shapes` measures these, and docs/spectra.md says how.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+REMEDY = "Add the method 'reconstructed', with a second period or 'shapes_from' if there is one."
+# The mean and the largest size of the error in AEP, per cent: by frequency, then in time.
+MEASURED: dict[str, tuple[float, float, float, float]] = {
+    "three periods": (1.3, 2.6, 1.3, 2.6),
+    "two means": (1.5, 2.8, 1.5, 2.8),
+    "bandwidth": (1.8, 3.7, 1.8, 3.7),
+    "tp and mean": (1.4, 3.1, 1.4, 3.1),
+    "te": (2.1, 3.8, 2.1, 3.9),
+    "tp": (1.8, 4.4, 1.8, 4.4),
+    "tz": (3.3, 10.2, 3.3, 10.2),
+    "tm01": (2.2, 6.2, 2.2, 6.2),
+    "parts": (1.4, 3.3, 1.4, 3.3),
+    "borrowed three periods": (0.3, 0.5, 0.3, 0.5),
+    "borrowed two means": (0.4, 1.5, 0.4, 1.5),
+    "borrowed bandwidth": (0.6, 2.2, 0.6, 2.2),
+    "borrowed tp and mean": (0.3, 0.7, 0.3, 0.7),
+    "borrowed te": (0.3, 0.7, 0.3, 0.8),
+    "borrowed tp": (0.5, 1.1, 0.5, 1.1),
+    "borrowed tz": (0.4, 0.7, 0.4, 0.7),
+    "borrowed tm01": (0.7, 1.5, 0.7, 1.5),
+    "borrowed parts": (1.0, 3.0, 1.0, 3.0),
+    "jonswap 1 te": (5.3, 9.0, 5.3, 9.0),
+    "jonswap 1 tp": (1.7, 5.8, 1.7, 5.8),
+    "jonswap 1 tz": (7.6, 12.6, 7.7, 12.6),
+    "jonswap 1 tm01": (6.3, 11.0, 6.3, 11.1),
+    "jonswap 3.3 te": (11.9, 20.6, 11.9, 20.6),
+    "jonswap 3.3 tp": (6.8, 14.5, 6.8, 14.5),
+    "jonswap 3.3 tz": (14.8, 31.6, 14.8, 31.6),
+    "jonswap 3.3 tm01": (13.1, 27.5, 13.1, 27.5),
+}
+# The lowest and the highest error in the mean flux, per cent.
+FLUX = {
+    "jonswap 1 tp": (1.0, 3.1),
+    "jonswap 1 tz": (-2.7, 0.0),
+    "jonswap 1 tm01": (-2.1, -1.3),
+    "jonswap 3.3 tp": (6.4, 8.7),
+    "jonswap 3.3 tz": (-6.3, -3.7),
+    "jonswap 3.3 tm01": (-4.5, -3.8),
+}
+OF_MATRICES_PCT = 20.0
+"""Of Pelamis' matrix, which is on Te, from Tp at buoy 46022."""
+_GAMMAS = (1.0, 3.3)
+
+
+@dataclass(frozen=True)
+class ShapeError:
+    mean: float
+    largest: float
+
+    def __str__(self) -> str:
+        return (
+            f"For five devices at two buoys, that put the AEP {self.mean:.1f}% out on average, and "
+            f"{self.largest:.0f}% at most"
+        )
+
+
+def of_reconstruction(rule: tuple[str, ...], is_borrowed: bool, solver: str) -> ShapeError:
+    return ShapeError(*_figures(key_of(rule, is_borrowed), solver))
+
+
+def of_jonswap(period: str, gamma: float, solver: str) -> ShapeError:
+    """Between the two γ that were measured, and as the nearer beyond them."""
+    measured = np.array([_figures(f"jonswap {at:g} {period}", solver) for at in _GAMMAS])
+    return ShapeError(*_at_gamma(gamma, measured))
+
+
+def flux_range(period: str, gamma: float) -> list[float]:
+    return _at_gamma(gamma, np.array([FLUX[f"jonswap {at:g} {period}"] for at in _GAMMAS]))
+
+
+def key_of(rule: tuple[str, ...], is_borrowed: bool = False) -> str:
+    """Inputs that were measured as one kind share a key.
+
+    >>> key_of(("tz", "nu")), key_of(("te", "tm01", "tp"), True)
+    ('bandwidth', 'borrowed three periods')
+    """
+    if {"epsilon_0", "nu"} & set(rule):
+        kind = "bandwidth"
+    elif len(rule) == 1:
+        kind = rule[0]
+    else:
+        kind = "three periods" if len(rule) == 3 else "tp and mean" if "tp" in rule else "two means"
+    return "borrowed " * is_borrowed + kind
+
+
+def _figures(key: str, solver: str) -> tuple[float, float]:
+    figures = MEASURED[key]
+    return figures[2:] if solver == "time" else figures[:2]
+
+
+def _at_gamma(gamma: float, measured: np.ndarray) -> list[float]:
+    return [round(float(np.interp(np.log(gamma), np.log(_GAMMAS), at)), 1) for at in measured.T]

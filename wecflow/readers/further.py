@@ -1,0 +1,75 @@
+"""What files call Tm01, the bandwidths, and the wind sea and swells."""
+
+import re
+
+from wecflow.readers.text import folded
+from wecflow.waves.partitions import PARTS
+
+_NAMES = {
+    "tm01": "tm01 t01 t0m01 mp1 vtm01 waveta",
+    "epsilon_0": "epsilon0 eps0 spectralwidth",
+    "nu": "nu",
+    # ECMWF's mean periods are Te, and its `shts` is all the swell together.
+    "hm0_wind_sea": "shww wwh",
+    "te_wind_sea": "mpww",
+    "tm01_wind_sea": "p1ww",
+    "tz_wind_sea": "p2ww",
+    "tp_wind_sea": "wwp",
+    "hm0_swell": "shts",
+    "te_swell": "mpts",
+    "tm01_swell": "p1ps",
+    "tz_swell": "p2ps",
+    "tp_swell": "swp",
+}
+_MEANINGS = {name: quantity for quantity, names in _NAMES.items() for name in names.split()}
+_OF_A_PART = {
+    "hm0": "hm0 hs vhm0",
+    "te": "te tm10 vtm10",
+    "tm01": "tm01 vtm01",
+    "tz": "tz tm02 vtm02",
+    "tp": "tp vtpk",
+}
+_ENDINGS = ("windsea ww sea wind", "swell sw sw1 swell1", "swell2 sw2", "swell3 sw3")
+_MEANINGS |= {
+    f"{start}{ending}": f"{quantity}_{part}"
+    for quantity, starts in _OF_A_PART.items()
+    for start in starts.split()
+    for part, endings in zip(PARTS, _ENDINGS, strict=True)
+    for ending in endings.split()
+}
+# WAVEWATCH III numbers its partitions from the wind sea.
+_MEANINGS |= {
+    f"{start}{number}": f"{quantity}_{part}"
+    for quantity, start in zip(_OF_A_PART, ("phs", "ptm10c", "pt01c", "pt02c", "ptp"), strict=True)
+    for number, part in enumerate(PARTS)
+}
+_WORDS = {"fp": "peak frequency", "epsilon_0": "bandwidth ε0", "nu": "bandwidth nu"}
+_MODELS_NAMES = re.compile(r"mp[12]|mwp|t0[12]|t0m1|shww|phs0|vhm0ww")
+_MODELS_TITLES = re.compile(r"hindcast|reanalysis|\b(nora\d*|era-?5|ww3|wavewatch|wam)\b", re.I)
+
+
+def further_quantity(name: str) -> str | None:
+    """
+    >>> further_quantity("VTM01_SW2"), further_quantity("phs0"), further_quantity("hs_max")
+    ('tm01_swell_2', 'hm0_wind_sea', None)
+    """
+    return _MEANINGS.get(folded(name))
+
+
+def is_models(names: list[str], title: str) -> bool:
+    """Whether names or a title show that periods come from a wave model, and not from a buoy."""
+    return any(_MODELS_NAMES.fullmatch(folded(name)) for name in names) or bool(
+        _MODELS_TITLES.search(title)
+    )
+
+
+def described(quantity: str, starts_sentence: bool = True) -> str:
+    """
+    >>> described("tp_swell_2"), described("fp", False), described("hm0")
+    ('Tp of swell 2', 'the peak frequency', 'Hm0')
+    """
+    if quantity in _WORDS:
+        return f"{'The' if starts_sentence else 'the'} {_WORDS[quantity]}"
+    measure, _, part = quantity.partition("_")
+    whose = part.replace("_", " ")
+    return measure.title() + (f" of {'' if part[-1].isdigit() else 'the '}{whose}" if part else "")
