@@ -12,6 +12,7 @@ USUAL = (
     "buoy_campaign",
     "time_domain",
     "tuning",
+    "directions",
     "matrices",
     "climate",
     "ingest",

@@ -8,6 +8,10 @@ sites:
     source: ../data/era-20c/*.nc
     depth: deep
     calibrate: {reference: era-interim, by: season, second: flux, max_distance_km: 150}
+    # The flap stands in 13 m. Each cell's shore is unknown, so its waves come straight in: for one
+    # stretch of coast, add the shore's 'facing', as in {depth: 13, facing: 270}.
+    nearshore: {depth: 13}
+    spread: 30
     # With a buoy among the sites, as {source: ..., latitude: ..., longitude: ..., assess: false}:
     # validate_against: [m1]
   era-interim:
@@ -17,6 +21,7 @@ sites:
 devices:
   flap:
     library: surge-flap
+    facing: waves  # As in the paper. With the shore's facing, 'best' fixes it.
     pto: {tuning: {strategy: search, candidates: 8}}
 solvers: [time]
 # The paper assumed JONSWAP shapes, as 'power-matrix: {gamma: 3.3}' does.

@@ -100,3 +100,36 @@ def measured_seas(reference_data, year=2007):
 
 def jonswap_seas(hm0, te, gamma=1.0):
     return SeaStates.numbered(jonswap(STANDARD_BANDS, hm0, te, "te", gamma), STANDARD_BANDS)
+
+
+def hinged_flap(reference_data, by_position=False):
+    """WEC-Sim's flap, hinged 5 m below its centre of gravity."""
+    entry = {
+        "hydrodynamics": str(reference_data / "bem/capytaine/oswec/oswec_hydrodynamics.nc"),
+        "symmetry": ["xz", "yz"],
+        "pto": {"damping": 2e7},
+    }
+    if not by_position:
+        return entry | {
+            "modes": [{1: 5, 5: 1}],
+            "mass": [5.025e6],
+            "hydrostatic_stiffness": [6.74e6],
+        }
+    return entry | {
+        "bodies": {"oswec_flap": {"mass": 127e3, "inertia": 1.85e6}},
+        "joints": {"hinge": {"body": "oswec_flap", "at": [0, 0, -8.9]}},
+    }
+
+
+def attenuator(reference_data):
+    """Five segments of 36 m in the vertical plane, with a damper at each hinge."""
+    hinges = {
+        f"hinge{at}": {"body": at + 1, "to": at, "at": [36 * at, 0, -1.8]} for at in range(1, 5)
+    }
+    return {
+        "hydrodynamics": str(reference_data / "bem/capytaine/attenuator/attenuator.nc"),
+        "bodies": {at + 1: {"centre": [18 + 36 * at, 0, -1.8]} for at in range(5)},
+        "modes": ["segment_1.heave", "segment_1.pitch"],
+        "joints": hinges,
+        "pto": [{"mode": name, "damping": 5e7} for name in hinges],
+    }

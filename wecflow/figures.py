@@ -13,6 +13,7 @@ from wecflow.report.climate import (
     trend_intervals,
     waiting_times,
 )
+from wecflow.report.directions import roses
 from wecflow.report.energy import annual_energy, cwr_by_period, matrices, siwed, sweeps
 from wecflow.report.errors import (
     error_against_saturation,
@@ -21,7 +22,7 @@ from wecflow.report.errors import (
     error_by_record_length,
     surrogate_against_truth,
 )
-from wecflow.report.maps import ranking_maps, trend_maps
+from wecflow.report.maps import facing_maps, ranking_maps, trend_maps
 from wecflow.report.series import time_series
 from wecflow.report.style import NothingToPlotError
 
@@ -35,10 +36,12 @@ __all__ = [
     "error_against_sea",
     "error_by_method",
     "error_by_record_length",
+    "facing_maps",
     "matrices",
     "monthly_resource",
     "ranking_maps",
     "return_levels",
+    "roses",
     "scatter_diagram",
     "siwed",
     "surrogate_against_truth",

@@ -21,6 +21,7 @@ from wecflow.runtime.store import Store
 from wecflow.runtime.table_parts import read_table
 from wecflow.simulator import Simulator
 from wecflow.sources.shapes import Reconstructed
+from wecflow.stages.aim import moments_in_store
 from wecflow.waves.bands import Bands
 from wecflow.waves.phases import record_keys
 from wecflow.waves.seas import SeaStates
@@ -197,7 +198,14 @@ class Results:
             gamma = campaign.settings.sites[source.attrs["source"]].gamma
             density = jonswap(bands, record["hm0"].to_numpy(), record["te"].to_numpy(), "te", gamma)
         keys = record_keys(campaign.settings.seed, place, np.array([when], dtype="datetime64[s]"))
-        return simulator.sea_state(SeaStates(density, bands, keys))
+        moments = None
+        if (facing := getattr(campaign.settings.devices[device], "facing", None)) is not None:
+            if facing == "best":
+                facing = self.aep.query("site == @place and device == @device")["facing_deg"].iloc[
+                    0
+                ]
+            moments = moments_in_store(record, bands, facing)
+        return simulator.sea_state(SeaStates(density, bands, keys, moments))
 
     def _series(
         self, kind: str, swept: Mapping[str, Any] | None, **wanted: str | None

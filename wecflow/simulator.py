@@ -44,6 +44,8 @@ class Simulator:
         if others := [key for key in settings if key not in _SETTINGS]:
             raise InputError(f"'{others[0]}' does not act here. {suggest(others[0], _SETTINGS)}")
         entry = {"library": device} if isinstance(device, str) else device
+        if "facing" in entry:
+            raise InputError("'facing' does not act here, where waves meet `heading`. Take it out.")
         self._adopt(load_device("device", entry, settings), "device")
 
     @classmethod

@@ -7,6 +7,7 @@ import pytest
 from tests.support import read_one
 from wecflow import InputError
 from wecflow.readers.options import FileLayout
+from wecflow.waves.directions import DIRECTIONAL
 
 NDBC = {"sep": r"\s+", "skiprows": 2, "na_values": ["MM", 99.0]}
 SYDNEY = {"skiprows": 10, "skipinitialspace": True}
@@ -22,7 +23,12 @@ FILES = [
     ("series/wpto/single_year*param.csv", {}, WPTO, {"hm0": 1, "tp": 2}),
     ("series/ndbc_stdmet/46097.txt", NDBC, range(5), {"hm0": 8, "tp": 9, "tz": 10}),
     ("series/ndbc_stdmet/*qc.txt", NDBC, range(5), {"hm0": 8, "tp": 9, "tz": 10}),
-    ("spectra/ndbc_misc/41010.spec", NDBC, range(5), {"hm0": 5, "tz": 13}),
+    (
+        "spectra/ndbc_misc/41010.spec",
+        NDBC,
+        range(5),
+        {"hm0": 5, "tz": 13, "hm0_swell": 6, "tp_swell": 7, "hm0_wind_sea": 8, "tp_wind_sea": 9},
+    ),
     ("sam_resource/*timeseries.csv", {"skiprows": 3}, range(2, 7), {"hm0": 0, "te": 1}),
 ]
 
@@ -45,7 +51,7 @@ def test_a_real_series_needs_no_settings(reference_data, pattern, options, dates
         expected["tp"] = 1 / expected.pop("fp")
     valid = expected["hm0"] > 0
     assert np.array_equal(records.quality == 0, valid)
-    assert records.parameters.keys() == expected.keys()
+    assert {at for at in records.parameters if at not in DIRECTIONAL} == expected.keys()
     for name, values in expected.items():
         np.testing.assert_allclose(records.parameters[name][valid], values[valid])
 

@@ -129,6 +129,7 @@ class _Configurer:
         models: dict[str, SharedSolver] = {}
         if variant.sweep is None:
             self._note(device.name, *screen(device.model))
+            self._note(device.name, [], device.warnings)
         for name in dict.fromkeys([*settings.solvers, *["frequency"] * is_sampled]):
             solver = self._solvers.build(name, device, settings.time_domain)
             self._wanted.append((models, name, solver, settings.seed * (name == "time"), device))

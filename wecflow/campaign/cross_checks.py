@@ -14,10 +14,10 @@ def require_known_sites(campaign: Campaign) -> None:
             raise campaign.document.error(
                 place, f"there is no site '{name}'. {suggest(name, sites)}"
             )
-        is_changed = sites[name].calibrate and place[2] != "shapes_from"
+        is_changed = (sites[name].calibrate or sites[name].nearshore) and place[2] != "shapes_from"
         if place[0] == "sites" and (name == place[1] or is_changed):
             problem = (
-                f"'{name}' is this site, or is calibrated itself. Name one that is measured or raw."
+                f"'{name}' is this site, or is calibrated or shoaled. Name one that is neither."
             )
             raise campaign.document.error(place, problem)
 

@@ -1,7 +1,7 @@
 """Building the device that a campaign entry describes."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -9,27 +9,27 @@ from typing import Any
 import numpy as np
 
 from wecflow.campaign.loading import Setup
+from wecflow.campaign.motions import Motions, motions_of, with_bodies
+from wecflow.campaign.ptos import built_ptos
 from wecflow.campaign.schema.device import (
     DeviceSettings,
     DragSettings,
     Matrix,
     OutputSettings,
-    PtoSettings,
 )
 from wecflow.conventions import Floats
+from wecflow.devices.headings import all_round
 from wecflow.devices.hydrodynamics import Hydrodynamics
-from wecflow.devices.model import Device, Drag, EndStop, Pto, Tuning, pace_of
+from wecflow.devices.model import Device, Drag, pace_of
 from wecflow.energy.output import Output
 from wecflow.errors import InputError
 from wecflow.readers import files
 from wecflow.readers.bem import companion_files, read_hydrodynamics
+from wecflow.solvers.exposure import Exposure
 from wecflow.solvers.linearised import seen_from_pto
 from wecflow.waves.parameters import integrate
 from wecflow.waves.shapes import jonswap
 
-# A default end stop halts a full-size device in about a third of a second, with little rebound.
-_STOP_OMEGA = 10.0
-_STOP_DAMPING_RATIO = 0.5
 _LEAST_RATING = 0.01
 
 
@@ -52,7 +52,16 @@ class DeviceEntry:
 
 @dataclass(frozen=True, eq=False)
 class BuiltDevice(DeviceEntry):
+    settings: DeviceSettings
     model: Device
+    warnings: tuple[str, ...] = ()
+    if_turned: Device | None = None
+    """For one with no facing, its likeness at every heading, if that can be had."""
+
+    @cached_property
+    def exposure(self) -> Exposure | None:
+        turned = self.if_turned if self.model.all_round is None else self.model
+        return Exposure.of(turned) if turned else None
 
 
 def output_of(
@@ -95,14 +104,17 @@ class DeviceBuilder:
 
         location = files.absolute(settings.hydrodynamics, self._campaign.base)
         with at("hydrodynamics"):
-            water = self._hydrodynamics(location, settings)
-        with at("modes"):
-            water = water.select(settings.modes or [mode.number for mode in water.modes])
+            as_read = self._hydrodynamics(location, settings)
+        with at("bodies"):
+            whole = with_bodies(as_read, settings)
         if not settings.radiation_coupling:
-            water = water.without_coupling()
+            whole = whole.without_coupling()
+        with at("joints" if settings.joints else "modes"):
+            motions = motions_of(whole, settings)
+        water = replace(motions.applied(whole), by_heading={})
         assumptions, size = list(water.assumptions), len(water.modes)
         with at("mass"):
-            mass = _mass(settings, water, assumptions)
+            mass = _mass(settings, water, assumptions, whole is not as_read)
         with at("hydrostatic_stiffness"):
             stiffness = _hydrostatic_stiffness(settings, water)
         with at("mooring"):
@@ -118,11 +130,20 @@ class DeviceBuilder:
             assumptions.append("Drag is taken in deep water, as the coefficients give no depth.")
         with at("pto"):
             inertia = mass + water.added_mass[-1]
-            pto = _pto(settings.pto, inertia, pace_of(water, mass), assumptions)
-            model = Device(water, mass, stiffness, damping, pto, tuple(drag))
+            pto, *others = built_ptos(
+                settings.ptos, water, inertia, pace_of(water, mass), assumptions
+            )
+            model = Device(water, mass, stiffness, damping, pto, tuple(drag), tuple(others))
+        warnings, if_turned = list(motions.warnings), None
+        if settings.facing is not None:
+            with at("facing"):
+                model, doubts = _turned(model, whole, motions, settings.symmetry or ())
+            warnings += doubts
+        elif len(whole.by_heading) > 1 or any(mode.motion != "heave" for mode in water.modes):
+            if_turned = _roughly_turned(model, whole, motions, settings.symmetry)
         with at():
             _require_stable(model)
-        output = output_of(settings, settings.pto.efficiency, settings.pto.max_power)
+        output = output_of(settings, settings.ptos[0].efficiency, settings.ptos[0].max_power)
         for keys, rating in (
             (("rated_power",), output.rated_power),
             (("pto", "max_power"), output.max_power),
@@ -131,9 +152,8 @@ class DeviceBuilder:
                 if rating:
                     typical = output.efficiency * _typical_power(model)
                     require_watts(rating, typical, "the device gives about {} in a moderate sea")
-        return BuiltDevice(
-            name, settings, output, tuple(companion_files(location)), (*assumptions,), model
-        )
+        entry = (name, settings, output, tuple(companion_files(location)), (*assumptions,))
+        return BuiltDevice(*entry, model, (*warnings,), if_turned)
 
     def _hydrodynamics(self, location: str, device: DeviceSettings) -> Hydrodynamics:
         key = (location, device.heading, device.length_scale)
@@ -148,6 +168,24 @@ class DeviceBuilder:
         return self._read[key]
 
 
+def _turned(
+    model: Device, whole: Hydrodynamics, motions: Motions, symmetry: Collection[str]
+) -> tuple[Device, list[str]]:
+    forces, doubts = all_round(whole, symmetry, motions.used, model.pace)
+    forces = forces if motions.weights is None else forces @ motions.weights
+    return replace(model, all_round=np.ascontiguousarray(forces)), doubts
+
+
+def _roughly_turned(
+    model: Device, whole: Hydrodynamics, motions: Motions, symmetry: Collection[str] | None
+) -> Device | None:
+    """Only for the size of a warning, so a symmetry that was not stated may be tried."""
+    for tried in [symmetry] if symmetry else [(), ("xz",), ("xz", "yz"), ("axial",)]:
+        with suppress(InputError):
+            return _turned(model, whole, motions, tried)[0]
+    return None
+
+
 def _matrix(values: Matrix | None, size: int) -> Floats:
     if values is None:
         return np.zeros((size, size))
@@ -159,9 +197,18 @@ def _matrix(values: Matrix | None, size: int) -> Floats:
     return np.diag(matrix) if matrix.ndim == 1 else matrix
 
 
-def _mass(settings: DeviceSettings, water: Hydrodynamics, assumptions: list[str]) -> Floats:
+def _mass(
+    settings: DeviceSettings, water: Hydrodynamics, assumptions: list[str], is_by_body: bool
+) -> Floats:
     if isinstance(settings.mass, list):
         mass = _matrix(settings.mass, len(water.modes))
+    elif is_by_body and water.inertia is not None:
+        mass = water.inertia
+        if np.isnan(mass).any():
+            raise InputError(
+                "a body's mass or moment of inertia is not known. Give its 'mass' and 'inertia' "
+                "under 'bodies', or list one value per mode here."
+            )
     elif settings.mass is None and water.inertia is not None:
         mass = water.inertia
     else:
@@ -208,50 +255,11 @@ def _drag(settings: DragSettings, water: Hydrodynamics) -> Drag:
     vertical = settings.direction == "vertical" if settings.direction else mode.motion == "heave"
     # Horizontal water moves along the waves, and only part of that is along the mode.
     heading = np.radians(water.heading)
-    along = np.sin(heading) if mode.motion in ("sway", "roll") else np.cos(heading)
+    is_sideways = mode.motion in ("sway", "roll")
+    along = np.sin(heading) if is_sideways else np.cos(heading)
     flow = (0.0, 1.0) if vertical else (float(along), 0.0)
     constant = 0.5 * water.density * settings.coefficient * settings.area
-    return Drag(pattern, constant, settings.x, settings.z, *flow)
-
-
-def _pto(settings: PtoSettings, inertia: Floats, pace: float, assumptions: list[str]) -> Pto:
-    size = len(inertia)
-    pattern = np.array(settings.pattern or ([1.0] if size == 1 else []))
-    if len(pattern) != size or not pattern.any():
-        raise InputError(
-            f"the device has {size} modes, so 'pattern' needs {size} weights, not all zero. "
-            "Relative heave of two bodies is [1, -1]."
-        )
-    end_stop = None
-    if settings.stroke and settings.end_stop:
-        moved_mass = 1 / float(pattern @ np.linalg.solve(inertia, pattern))
-        stiffness = settings.end_stop.stiffness or (pace * _STOP_OMEGA) ** 2 * moved_mass
-        damping = settings.end_stop.damping
-        if damping is None:
-            damping = 2 * _STOP_DAMPING_RATIO * float(np.sqrt(stiffness * moved_mass))
-        end_stop = EndStop(stiffness, damping)
-        if None in (settings.end_stop.stiffness, settings.end_stop.damping):
-            assumptions.append(
-                f"In the time domain the end stops have a stiffness of {stiffness:.3g} and a "
-                f"damping of {damping:.3g}."
-            )
-    pto = Pto(
-        pattern,
-        None if settings.damping == "optimal" else settings.damping,
-        None if settings.stiffness == "optimal" else settings.stiffness,
-        max_force=settings.max_force or np.inf,
-        stroke=settings.stroke or np.inf,
-        end_stop=end_stop,
-        friction=settings.friction,
-        slip_velocity=settings.paced(slip_velocity=pace).slip_velocity,
-    )
-    if not pto.is_tuned:
-        return pto
-    tuning = Tuning(**dict(settings.tuning.paced(hm0_bin=pace**2, te_bin=pace)))
-    if pto.is_reactive:
-        cap = (settings.max_power or np.inf) / settings.efficiency
-        tuning = replace(tuning, efficiency=settings.efficiency, absorbed_cap=cap)
-    return replace(pto, tuning=tuning)
+    return Drag(pattern, constant, settings.x, settings.z, *flow, is_sideways)
 
 
 def _typical_power(device: Device) -> float:
@@ -272,6 +280,8 @@ def _require_stable(device: Device) -> None:
     pto = device.pto
     softest = (pto.tuning.stiffness_range or (0.0,))[0] if pto.stiffness is None else pto.stiffness
     stiffness = device.stiffness + softest * np.outer(pto.pattern, pto.pattern)
+    for other in device.further_ptos:
+        stiffness = stiffness + (other.stiffness or 0) * np.outer(other.pattern, other.pattern)
     scale = np.sqrt(np.diag(device.mass))
     # Mesh noise couples modes that nothing restores: allow growth over minutes, not seconds.
     if np.linalg.eigvals(stiffness / np.outer(scale, scale)).real.min() < -1e-6:

@@ -50,7 +50,8 @@ class SolverBuilder:
             kept = ("damping_range", "stiffness_range", "efficiency", "absorbed_cap")
             tuning = Tuning(**{name: getattr(model.pto.tuning, name) for name in kept})
             pto = replace(model.pto, end_stop=None, tuning=tuning)
-            return FrequencySolver(replace(model, pto=pto))
+            others = tuple(replace(at, end_stop=None, tuning=Tuning()) for at in model.further_ptos)
+            return FrequencySolver(replace(model, pto=pto, further_ptos=others))
         return TimeSolver(self.integrator(device, time))
 
     def integrator(self, device: BuiltDevice, time: TimeDomainSettings) -> TimeIntegrator:

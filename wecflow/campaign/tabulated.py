@@ -16,6 +16,7 @@ from wecflow.readers.tables.matrix import read_power_matrix
 
 @dataclass(frozen=True, eq=False)
 class MatrixDevice(DeviceEntry):
+    settings: MatrixDeviceSettings
     matrix: Matrix
 
 

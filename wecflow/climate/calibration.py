@@ -9,16 +9,21 @@ from wecflow.compiling import kernel
 from wecflow.conventions import SEASONS, Floats, Integers, Times
 from wecflow.waves.timeline import ALL, calendar, season_of
 
-Grouping = Literal["season", "month", "none"]
+Grouping = Literal["season", "month", "sector", "none"]
 GROUPS: dict[Grouping, tuple[str, ...]] = {
     "season": SEASONS,
     "month": tuple(f"{month:02}" for month in range(1, 13)),
+    "sector": ("N", "NE", "E", "SE", "S", "SW", "W", "NW", ALL),
     "none": (ALL,),
 }
 PROBABILITIES = np.arange(1, 256) / 256
 
 
-def group_of(time: Times, by: Grouping) -> Integers:
+def group_of(time: Times, by: Grouping, direction: Floats | None = None) -> Integers:
+    """``[time]``, or by sector ``[site, time]``, the last group being that of no direction."""
+    if by == "sector":
+        assert direction is not None
+        return np.nan_to_num(np.round(direction / 45) % 8, nan=8).astype(int)
     month = calendar(time)[1]
     return {"season": season_of(month), "month": month, "none": 0 * month}[by]
 
@@ -52,13 +57,33 @@ class Transfer:
                 quantiles[:, site, index] = below + (above - below) * (place % 1)
         return cls(quantiles[0], quantiles[1], pairs)
 
+    @classmethod
+    def by_sector(
+        cls, source: Floats, reference: Floats, sector: Integers, least: int
+    ) -> "Transfer":
+        """A sector with fewer pairs than this takes the last function, which is of them all."""
+        count, everything = len(GROUPS["sector"]), cls.fit(source, reference, 0 * sector[0], 1)
+        each = [cls.fit(source[[at]], reference[[at]], its, count) for at, its in enumerate(sector)]
+        is_thin = np.concatenate([one.pairs for one in each]) < least
+        is_thin[:, -1] = True
+
+        def filled(name: str) -> Floats:
+            own = np.concatenate([getattr(one, name) for one in each])
+            return np.where(
+                is_thin if own.ndim == 2 else is_thin[..., None], getattr(everything, name), own
+            )
+
+        return cls(filled("source"), filled("reference"), filled("pairs"))
+
     def apply(self, values: Floats, group: Integers) -> Floats:
         """Linear between the quantiles. Beyond them the last one's ratio holds.
 
         A storm larger than any in the fit is so scaled like the largest were, and not flattened.
         A rounded value that fills several quantiles goes to the middle one.
         """
-        return np.asarray(_mapped(np.ascontiguousarray(values), group, self.source, self.reference))
+        return np.asarray(
+            _mapped(np.ascontiguousarray(values), np.atleast_2d(group), self.source, self.reference)
+        )
 
 
 @kernel
@@ -66,8 +91,9 @@ def _mapped(values: Floats, group: Integers, source: Floats, reference: Floats) 
     mapped = np.empty(values.shape, dtype=np.float32)
     nodes = source.shape[2]
     for site in range(values.shape[0]):
+        its_groups = group[site % len(group)]
         for record in range(values.shape[1]):
-            value, at = values[site, record], group[record]
+            value, at = values[site, record], its_groups[record]
             # A bisection with no branch to mispredict counts the quantiles at or below the value.
             below, step = 0, (nodes + 1) // 2
             while step:

@@ -11,6 +11,7 @@ from wecflow.commands.inspect import expanded, site_settings
 from wecflow.commands.surveys import Survey, survey
 from wecflow.errors import InputError
 from wecflow.readers import files
+from wecflow.readers.ndbc import without_letter
 from wecflow.terminal import say
 
 _FEW_SITES = 5
@@ -55,7 +56,8 @@ def init(patterns: Sequence[str], assignments: Sequence[str], output: Path) -> N
         is_folder = files.is_folder(files.absolute(pattern))
         named = {at: [at] for at in locations} if is_folder else {pattern: locations}
         for name, its in named.items():
-            groups.setdefault(re.sub(r"\d{1,4}[a-z]?(\D*)$", r"\1", name), {})[name] = its
+            shared = re.sub(r"\d{1,4}[a-z]?(\D*)$", r"\1", without_letter(name))
+            groups.setdefault(shared, {})[name] = its
     surveys = [one for group in groups.values() for one in survey(group, settings, base)]
     if settings.site_per_file is not False:
         surveys = list(_with_sites_joined(surveys, settings, base))

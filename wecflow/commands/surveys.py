@@ -22,6 +22,7 @@ from wecflow.readers.run_index import index_of
 from wecflow.readers.site_files import require_distinct, side_by_side, stacked
 from wecflow.readers.tables.matrix import read_power_matrix
 from wecflow.readers.waves import read_waves
+from wecflow.waves.directions import DIRECTIONAL
 from wecflow.waves.parametric import AssumedSea
 
 _MEANS = ("hm0", "te", "tp", "tz", "tm01", "epsilon_0", "nu", "flux")
@@ -141,6 +142,7 @@ def _facts(
         "start": f"{line.time[0]}Z" if dated else None,
         "end": f"{line.time[-1]}Z" if dated else None,
         "bands": len(line.bands or ()),
+        "directions": "by band" if line.polar else any(at in line.parameters for at in DIRECTIONAL),
         "mean": means,
         "assumptions": [*line.assumptions, *[f"The flux is for {depth}."] * ("flux_kw_m" in means)],
     }

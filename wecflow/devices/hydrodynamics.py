@@ -1,8 +1,9 @@
 """Linear hydrodynamic coefficients: the one form that every BEM reader returns."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -18,6 +19,8 @@ class Body:
 
     name: str
     volume: float | None = None
+    centre: tuple[float, ...] | None = field(default=None, compare=False)
+    """The point that its rotations are about."""
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,8 @@ class Mode:
     number: int
     body: int
     motion: str
+    name: str | None = None
+    """Of a joint or a combination of modes, whose ``motion`` is the one that it is most like."""
 
     @property
     def is_translation(self) -> bool:
@@ -45,6 +50,7 @@ class Hydrodynamics:
     Excitation is per metre of wave amplitude, its phase taken from the elevation at the global
     origin. ``depth`` is infinite for deep water, and ``heading`` is in degrees. What the file
     does not give is None; what the reader had to assume is in ``assumptions``, a sentence each.
+    ``by_heading`` has the excitation at every heading that was solved.
     """
 
     omega: Floats
@@ -60,9 +66,12 @@ class Hydrodynamics:
     hydrostatic_stiffness: Floats | None = None
     inertia: Floats | None = None
     assumptions: tuple[str, ...] = field(default=(), compare=False)
+    by_heading: Mapping[float, Complexes] = field(default_factory=dict, compare=False)
 
     def mode_name(self, mode: Mode) -> str:
         """``heave`` for a lone body, ``float.heave`` among several."""
+        if mode.name:
+            return mode.name
         if len(self.bodies) == 1:
             return mode.motion
         return f"{self.bodies[mode.body].name}.{mode.motion}"
@@ -97,9 +106,27 @@ class Hydrodynamics:
             added_mass=square(self.added_mass),
             radiation_damping=square(self.radiation_damping),
             excitation=np.ascontiguousarray(self.excitation[:, kept]),
+            by_heading={heading: at[:, kept] for heading, at in self.by_heading.items()},
             modes=tuple(self.modes[index] for index in kept),
             hydrostatic_stiffness=None if stiffness is None else square(stiffness),
             inertia=None if self.inertia is None else square(self.inertia),
+        )
+
+    def combined(self, weights: Floats, modes: Sequence[Mode]) -> "Hydrodynamics":
+        """The coefficients of new modes, each a column of ``weights[mode, new]``."""
+
+        def square(matrix: Floats | None) -> Any:
+            return None if matrix is None else weights.T @ matrix @ weights
+
+        return replace(
+            self,
+            added_mass=square(self.added_mass),
+            radiation_damping=square(self.radiation_damping),
+            excitation=self.excitation @ weights,
+            by_heading={heading: at @ weights for heading, at in self.by_heading.items()},
+            modes=tuple(modes),
+            hydrostatic_stiffness=square(self.hydrostatic_stiffness),
+            inertia=square(self.inertia),
         )
 
     def at_density(self, density: float) -> "Hydrodynamics":
@@ -111,6 +138,7 @@ class Hydrodynamics:
             added_mass=ratio * self.added_mass,
             radiation_damping=ratio * self.radiation_damping,
             excitation=ratio * self.excitation,
+            by_heading={heading: ratio * at for heading, at in self.by_heading.items()},
             hydrostatic_stiffness=None if stiffness is None else ratio * stiffness,
             inertia=None if self.inertia is None else ratio * self.inertia,
             density=density,
@@ -128,7 +156,8 @@ class Hydrodynamics:
 
     def _aliases(self, mode: Mode) -> set[str]:
         owners = ("", self.bodies[mode.body].name, f"body{mode.body + 1}")
-        return {str(mode.number), *(_plain(f"{owner}.{mode.motion}") for owner in owners)}
+        names = [f"{owner}.{mode.motion}" for owner in owners]
+        return set(map(_plain, [mode.number, mode.name or mode.number, *names]))
 
 
 def _plain(name: int | str) -> str:

@@ -1,6 +1,6 @@
 """A device as the solvers see it: everything that acts on its motion, in SI units."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
@@ -8,9 +8,10 @@ import numpy as np
 from scipy.interpolate import make_interp_spline
 
 from wecflow.conventions import Complexes, Floats
+from wecflow.devices.headings import HEADINGS
 from wecflow.devices.hydrodynamics import Hydrodynamics
 from wecflow.waves.bands import Bands
-from wecflow.waves.dispersion import water_velocity
+from wecflow.waves.dispersion import water_velocity, wavenumber
 from wecflow.waves.shapes import standard_bands
 
 # The sizes of the library's smallest buoy and flap, m: the smallest that the defaults suit.
@@ -56,6 +57,8 @@ class Drag:
     z: float
     horizontal: float
     vertical: float
+    is_sideways: bool = field(default=False, compare=False)
+    """Whether the point moves along y, which its pattern already tells a fingerprint."""
 
 
 @dataclass(frozen=True)
@@ -115,11 +118,28 @@ class Device:
     linear_damping: Floats
     pto: Pto
     drag: tuple[Drag, ...] = ()
+    further_ptos: tuple[Pto, ...] = ()
+    """One whose damping is None takes that of ``pto``."""
+    all_round: Complexes | None = None
+    """For a device with a facing, the excitation ``[omega, heading, mode]`` at `HEADINGS`."""
+
+    @property
+    def ptos(self) -> tuple[Pto, ...]:
+        return (self.pto, *self.further_ptos)
+
+    def each_setting(self, damping: Floats, stiffness: Floats) -> tuple[Floats, Floats]:
+        """Every PTO's damping and stiffness ``[pto, record]``, from those of the first."""
+        others = self.further_ptos
+        dampings = [damping if at.damping is None else 0 * damping + at.damping for at in others]
+        springs = [0 * damping + (at.stiffness or 0) for at in others]
+        return np.array([damping, *dampings]), np.array([stiffness, *springs])
 
     @property
     def ports(self) -> Floats:
-        """Patterns ``[port, mode]`` of the nonlinear forces: the PTO, then each drag point."""
-        return np.array([self.pto.pattern, *(drag.pattern for drag in self.drag)], dtype=float)
+        """Patterns ``[port, mode]`` of the nonlinear forces: each PTO, then each drag point."""
+        return np.array(
+            [at.pattern for at in self.ptos] + [at.pattern for at in self.drag], dtype=float
+        )
 
     @property
     def pto_rotates(self) -> bool:
@@ -165,6 +185,20 @@ class Device:
             for at in self.drag
         ]
         return np.column_stack([self._interpolated(water.excitation, omega), *flows])
+
+    def inputs_all_round(self, omega: Floats) -> Complexes:
+        """`wave_inputs` at each of `HEADINGS`: ``[omega, heading, input]``."""
+        water, inputs = self.hydrodynamics, []
+        assert self.all_round is not None
+        angles, depth = np.radians(water.heading + HEADINGS), water.depth or np.inf
+        for at in self.drag:
+            horizontal, vertical = water_velocity(omega, 0, at.z, depth, water.gravity).T[..., None]
+            along = np.sin(angles) if at.is_sideways else np.cos(angles)
+            # At the heading that meets it head on, `x` is along the waves.
+            reach = at.x * np.cos(np.radians(HEADINGS))
+            travel = np.exp(-1j * np.outer(wavenumber(omega, depth, water.gravity), reach))
+            inputs.append(((vertical if at.vertical else horizontal * along) * travel)[..., None])
+        return np.concatenate([self._interpolated(self.all_round, omega), *inputs], axis=-1)
 
     def _interpolated(self, values: Floats | Complexes, omega: Floats) -> Complexes:
         known = self.hydrodynamics.omega

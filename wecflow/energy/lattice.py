@@ -8,8 +8,10 @@ from wecflow.conventions import Booleans, Floats, Integers
 
 # The axes are the logarithms of Hm0 and of Te, and Tz/Te. They reach from a tank to any ocean.
 _FIRST = np.array([np.log(0.002), np.log(0.3), 0.37])
-_STEP = np.array([np.log(1.25), np.log(1.07), 0.07])
-SHAPE = (44, 75, 10)
+_STEP = np.array([np.log(1.4), np.log(1.08), 0.09])
+SHAPE = (30, 66, 8)
+# A node with less of every site's records, weighed by height, is not worth a run.
+_LEAST_SHARE = 3e-4
 
 
 def places(hm0: Floats, te: Floats, tz: Floats | None) -> Floats:
@@ -23,16 +25,17 @@ def places(hm0: Floats, te: Floats, tz: Floats | None) -> Floats:
     return found
 
 
-def occupied(at: Floats) -> Booleans:
-    """The cells, by their lowest corners, that hold any of these places."""
-    return np.asarray(_occupied(at.reshape(3, -1), np.zeros(SHAPE, dtype=bool)))
+def weights(hm0: Floats, at: Floats) -> Floats:
+    """``[site, *SHAPE]``: the sum of Hm0 over the records in each cell, by its lowest corner."""
+    return np.asarray(_weights(hm0, at, np.zeros((len(hm0), *SHAPE))))
 
 
-def nodes_of(cells: Booleans, has_width: bool) -> Integers:
-    """The flat indices of the cells' corners."""
-    for axis in range(3 if has_width else 2):
-        cells = cells | np.roll(cells, 1, axis)
-    return np.flatnonzero(cells)
+def needed(in_cells: Floats, has_width: bool) -> Booleans:
+    """The nodes that matter to any site, from its `weights`."""
+    for axis in range(1, 4 if has_width else 3):
+        in_cells = (in_cells + np.roll(in_cells, 1, axis)) / 2
+    total = in_cells.sum(axis=(1, 2, 3), keepdims=True)
+    return np.asarray((in_cells > _LEAST_SHARE * total).any(axis=0))
 
 
 def seas_at(nodes: Integers) -> dict[str, Floats]:
@@ -53,11 +56,13 @@ def power_at(table: Floats, hm0: Floats, at: Floats) -> Floats:
 
 
 @kernel
-def _occupied(at: Floats, cells: Booleans) -> Booleans:
-    for record in range(at.shape[1]):
-        if not np.isnan(at[0, record] + at[1, record] + at[2, record]):
-            cells[int(at[0, record]), int(at[1, record]), int(at[2, record])] = True
-    return cells
+def _weights(hm0: Floats, at: Floats, sums: Floats) -> Floats:
+    for site in range(at.shape[1]):
+        for record in range(at.shape[2]):
+            x, y, z = at[0, site, record], at[1, site, record], at[2, site, record]
+            if not np.isnan(x + y + z):
+                sums[site, int(x), int(y), int(z)] += hm0[site, record]
+    return sums
 
 
 @kernel

@@ -13,6 +13,7 @@ from wecflow.campaign.tabulated import MeasuredDevice
 from wecflow.notes import Note
 from wecflow.planning.shape_notes import shape_notes
 from wecflow.sources.source import Source
+from wecflow.stages.aiming import aim_of, unfaced
 from wecflow.stages.case import Case
 from wecflow.stages.estimate import matrices, measured, reconstructed, records, surrogate
 from wecflow.stages.estimate.estimator import MethodPlan, NotApplicable
@@ -75,7 +76,10 @@ def cases_at(builder: PlanBuilder, site: str, asked: Sequence[Configuration]) ->
             continue
         shape_error, notes = shape_notes(configuration, source)
         builder.notes += notes + _depth_notes(source, configuration)
-        yield Case(site, configuration, method_plan, reference, out_of_depth, shape_error)
+        turning = method_plan.estimator.turning
+        aim = turning.aim if turning else aim_of(builder, configuration, source)
+        planned = (method_plan, reference, out_of_depth, shape_error)
+        yield Case(site, configuration, *planned, aim, unfaced(builder, configuration, source))
 
 
 def _narrowed(
@@ -139,6 +143,7 @@ def _depth_notes(source: Source, configuration: Configuration) -> list[Note]:
     theirs, ours = ("deep water" if np.isinf(at) else f"{at:g} m" for at in (computed, depth))
     text = (
         f"The coefficients are for {theirs} and the site is in {ours}. Its spectra are used "
-        "unchanged, with no shoaling or loss. Use waves and coefficients for the same depth."
+        "unchanged, with no shoaling or loss. Carry them in with the site's 'nearshore', or use "
+        "coefficients for the same depth."
     )
     return [Note("warning", text, source.name, device.name)]

@@ -109,14 +109,17 @@ def _plan_sources(
             continue
         builder.notes += notes
         builder.add(ingest.job(raw[site], runs[site]))
-        if campaign.settings.sites[site].calibrate is None:
+        if raw[site].root == "sources.zarr":
             builder.sources[site] = raw[site]
     for site, source in raw.items():
-        settings = campaign.settings.sites[site].calibrate
-        key = "calibrate"
+        entry = campaign.settings.sites[site]
+        key, reference = (
+            "calibrate" if entry.calibrate else "nearshore",
+            entry.calibrate and entry.calibrate.reference,
+        )
         try:
-            if settings and (settings.transfer or settings.reference in builder.sources):
-                builder.sources[site] = calibrate.plan(builder, source, settings)
+            if site not in builder.sources and (not reference or reference in builder.sources):
+                builder.sources[site] = calibrate.plan(builder, source, entry)
             key = "validate_against"
             if site in builder.sources:
                 for job in buoys.jobs(builder, source, builder.sources[site]):

@@ -35,7 +35,9 @@ _CHOICES = {
         "'trends' under 'climate'",
     ),
     "simulation": _Choice(
-        lambda job: job.stage == "simulate", lambda settings: settings.devices, "'devices'"
+        lambda job: job.stage == "simulate" or job.output.startswith("work/simulate/"),
+        lambda settings: settings.devices,
+        "'devices'",
     ),
     # The ranking draws on the climate's tables as well as the devices'.
     "reduction": _Choice(

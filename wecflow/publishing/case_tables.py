@@ -38,6 +38,7 @@ _FROM_AEP = [
     "cv_r2",
     "outside_time",
     "lcoe",
+    "facing_deg",
     "shape_error_pct",
     "matrix_error_pct",
 ]

@@ -9,6 +9,7 @@ import pandas as pd
 from wecflow.climate.trends import LEAST_SEASONS, TOO_FEW
 from wecflow.notes import Note
 from wecflow.stages.climate.resource import COVERAGE, SHAPES
+from wecflow.stages.reduce.energy import IF_FACED
 from wecflow.stages.reduce.motion import MOTION
 
 _MISLEADING = 0.02
@@ -71,6 +72,29 @@ _CHECKS = (
         ),
         per_device=False,
         table="trends",
+    ),
+    _Check(
+        "share",
+        lambda rows: (1 - rows["share"]).abs() + 1e-9,
+        lambda row: (
+            "Every wave is taken to meet the device head on. In the site's own directions its best "
+            f"facing, {row['facing']:.0f}°, gives about {row['share']:.0%} of that energy. Give "
+            "it a 'facing': a bearing, 'best' or 'waves'."
+        ),
+        table=IF_FACED,
+    ),
+    _Check(
+        "direction_coverage",
+        lambda rows: 1 - _MATERIAL - rows["direction_coverage"],
+        lambda row: (
+            f"{1 - row['direction_coverage']:.0%} of the records have no direction. The roses "
+            "leave "
+            "them out, and a device with a facing meets them from the site's usual directions, "
+            "which "
+            "can move that share of its energy. Add the missing files, or set 'start' and 'end'."
+        ),
+        per_device=False,
+        table="resource",
     ),
     _Check(
         "lenders_te",

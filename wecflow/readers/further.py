@@ -1,4 +1,4 @@
-"""What files call Tm01, the bandwidths, and the wind sea and swells."""
+"""What files call Tm01, the bandwidths, the directions, and the wind sea and swells."""
 
 import re
 
@@ -9,6 +9,13 @@ _NAMES = {
     "tm01": "tm01 t01 t0m01 mp1 vtm01 waveta",
     "epsilon_0": "epsilon0 eps0 spectralwidth",
     "nu": "nu",
+    "direction": "direction dir mwd vmdr dirm dm mdir meandirection meanwavedirection "
+    "wavedirection wavedir wvdir",
+    "spread": "spread spr wdw dspr directionalspread meandirectionalspread",
+    "direction_wind_sea": "mdww",
+    "spread_wind_sea": "dwww",
+    "direction_swell": "mdts",
+    "spread_swell": "dwps",
     # ECMWF's mean periods are Te, and its `shts` is all the swell together.
     "hm0_wind_sea": "shww wwh",
     "te_wind_sea": "mpww",
@@ -28,6 +35,8 @@ _OF_A_PART = {
     "tm01": "tm01 vtm01",
     "tz": "tz tm02 vtm02",
     "tp": "tp vtpk",
+    "direction": "direction dir vmdr",
+    "spread": "spread spr",
 }
 _ENDINGS = ("windsea ww sea wind", "swell sw sw1 swell1", "swell2 sw2", "swell3 sw3")
 _MEANINGS |= {
@@ -40,10 +49,19 @@ _MEANINGS |= {
 # WAVEWATCH III numbers its partitions from the wind sea.
 _MEANINGS |= {
     f"{start}{number}": f"{quantity}_{part}"
-    for quantity, start in zip(_OF_A_PART, ("phs", "ptm10c", "pt01c", "pt02c", "ptp"), strict=True)
+    for quantity, start in zip(
+        _OF_A_PART, ("phs", "ptm10c", "pt01c", "pt02c", "ptp", "pdir", "pspr"), strict=True
+    )
     for number, part in enumerate(PARTS)
 }
-_WORDS = {"fp": "peak frequency", "epsilon_0": "bandwidth ε0", "nu": "bandwidth nu"}
+_PEAK_DIRECTIONS = "dp dirp pdir vped wavedp peakdirection peakwavedirection"
+_WORDS = {
+    "direction": "mean direction",
+    "spread": "directional spread",
+    "fp": "peak frequency",
+    "epsilon_0": "bandwidth ε0",
+    "nu": "bandwidth nu",
+}
 _MODELS_NAMES = re.compile(r"mp[12]|mwp|t0[12]|t0m1|shww|phs0|vhm0ww")
 _MODELS_TITLES = re.compile(r"hindcast|reanalysis|\b(nora\d*|era-?5|ww3|wavewatch|wam)\b", re.I)
 
@@ -54,6 +72,21 @@ def further_quantity(name: str) -> str | None:
     ('tm01_swell_2', 'hm0_wind_sea', None)
     """
     return _MEANINGS.get(folded(name))
+
+
+def is_peak_direction(name: str) -> bool:
+    """It stands in for a mean direction that a file lacks."""
+    return folded(name) in _PEAK_DIRECTIONS.split()
+
+
+def is_towards(*words: str) -> bool:
+    """Whether a direction's description says that it is where the waves go."""
+    return bool(re.search(r"(?<![a-z])(to.direction|going.to|towards?\b)", " ".join(words), re.I))
+
+
+def is_ecmwfs_width(name: str) -> bool:
+    """ECMWF gives spreads in radians, and calls them dimensionless."""
+    return folded(name) in ("wdw", "dwww", "dwps")
 
 
 def is_models(names: list[str], title: str) -> bool:

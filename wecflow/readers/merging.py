@@ -12,6 +12,8 @@ from wecflow.readers.places import Places, choose_places, same_sites
 from wecflow.readers.records import Quality
 from wecflow.readers.run_index import RunIndex, Sampling
 from wecflow.waves.bands import Bands, common_bands
+from wecflow.waves.directions import DIRECTIONAL
+from wecflow.waves.parametric import PERIOD_KINDS
 from wecflow.waves.rounding import resolution
 from wecflow.waves.timeline import left_out_times, padding
 
@@ -23,7 +25,7 @@ class Timeline:
     """Ascending, distinct times, each taken from row ``row`` of run ``run``.
 
     Those two are ``[layer, time]``. The first layer holds Hm0; each further one holds periods
-    from files of their own. A layer's run is `ABSENT` at the times that its files lack.
+    or directions from files of their own. A layer's run is `ABSENT` where its files lack a time.
     """
 
     time: Times
@@ -50,6 +52,10 @@ class Timeline:
     """For an occurrence table, each cell's share of the time."""
     of_sites: Sequence[Sampling] = ()
     """How each site is sampled, if each is a file. `resolution` is then the coarsest of theirs."""
+    polar: tuple[str, ...] = ()
+    """What the files give of each band's direction."""
+    lacks_directions: bool = False
+    """Whether a record with a height may have no direction, where others have one."""
 
     @property
     def is_stacked(self) -> bool:
@@ -71,10 +77,12 @@ def merge(runs: Sequence[RunIndex], options: ReadOptions | None = None) -> Timel
     options = options or ReadOptions()
     layers: dict[tuple[str, ...], list[int]] = {(): []}
     for number, run in enumerate(runs):
-        layers.setdefault(() if "hm0" in run.parameters else run.parameters, []).append(number)
+        holds = () if "hm0" in run.parameters else run.parameters + run.polar
+        layers.setdefault(holds, []).append(number)
     main = [runs[number] for number in layers[()]]
     if not main:
-        raise InputError(f"{runs[0].file} has periods but no wave height. Add the files that do.")
+        has = "directions" if runs[0].polar else "periods"
+        raise InputError(f"{runs[0].file} has {has} but no wave height. Add the files that do.")
     sites = next((run.sites for run in main if run.sites), None)
     has_waves = np.any([run.has_waves for run in main], axis=0)
     places = choose_places(sites, has_waves, options.selection)
@@ -85,16 +93,20 @@ def merge(runs: Sequence[RunIndex], options: ReadOptions | None = None) -> Timel
     first.dropped |= {"missing": first.dropped["missing"] - frozen, "ice": frozen}
     filled = len(places) * int(np.isin(time, first.time, assume_unique=True, invert=True).sum())
     first.dropped["ice"] += filled
-    is_ragged = any(run.lacks_periods for run in runs) or any(
-        not np.array_equal(layer.time[layer.known > 0], time[has_waves]) for layer in others
-    )
+    partial = {
+        name
+        for names, layer in zip(list(layers)[1:], others, strict=True)
+        if not np.array_equal(layer.time[layer.known > 0], time[has_waves])
+        for name in names
+    }
+    is_ragged = any(run.lacks_periods for run in runs) or bool(partial & {*PERIOD_KINDS})
     if main[0].is_modelled is None:
         is_ragged |= bool(((first.known > 0) & (first.known < len(places))).any())
     rounded = dict.fromkeys(name for run in runs for name in run.rounding)
     steps = {name: resolution(run.rounding.get(name) for run in runs) for name in rounded}
     aligned = [layer.at(time) for layer in (first, *others)]
     numbers, rows, digests = (np.array(part) for part in zip(*aligned, strict=True))
-    grids = [run.bands for run in runs if run.bands is not None]
+    grids = [run.bands for run in main if run.bands is not None]
     return Timeline(
         time,
         numbers,
@@ -112,7 +124,16 @@ def merge(runs: Sequence[RunIndex], options: ReadOptions | None = None) -> Timel
         {name: step for name, step in steps.items() if step},
         calms,
         runs[0].shares,
+        polar=tuple(dict.fromkeys(name for run in runs for name in run.polar)),
+        lacks_directions=lacks_directions(main)
+        or any(run.lacks_directions for run in runs)
+        or bool(partial & {"alpha1", *DIRECTIONAL}),
     )
+
+
+def lacks_directions(runs: Sequence[RunIndex]) -> bool:
+    """Whether some of these runs with heights lack directions that others have."""
+    return len({bool({*run.polar, *run.parameters} & {"alpha1", *DIRECTIONAL}) for run in runs}) > 1
 
 
 def _axis(layer: "_Layer", gaps: str) -> tuple[Times, Booleans, Booleans, int]:

@@ -1,4 +1,4 @@
-"""NDBC's spectral density archives (``swden``), in every header era."""
+"""NDBC's archives of spectral density (``swden``) and of direction, in every header era."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -8,13 +8,18 @@ import numpy as np
 from wecflow.conventions import Floats, Times
 from wecflow.errors import InputError
 from wecflow.readers.options import ReadOptions
-from wecflow.readers.records import SYNTHETIC, Records, spectral_records
+from wecflow.readers.records import SYNTHETIC, Records, direction_records, spectral_records
 from wecflow.readers.tables.calendar import calendar_times
 from wecflow.readers.tables.numbers import MISSING_WORDS, missing_numbers
 from wecflow.readers.text import ends_mid_number
 from wecflow.waves.bands import Bands
 
 _HEADER = re.compile(r"^\W*(?:YY|YYYY)\W+MM\W+DD\W+hh\b(?P<minute>\W+mm\b)?", re.I | re.M)
+_NAME = re.compile(
+    r"(?<![a-z0-9])[a-z0-9]{5}([wdijk])[a-z0-9]?\d{4}(?!\d)[^/]*$|(sw(?:dir2?|r[12]))", re.I
+)
+_HOLDS = {"d": "alpha1", "i": "alpha2", "j": "r1", "k": "r2"}
+_HOLDS |= {"swdir": "alpha1", "swdir2": "alpha2", "swr1": "r1", "swr2": "r2"}
 MISSING_CODES = (999.0, 9999.0)
 # NDBC's 47 bands. Differences of these centres would put the energy flux 2.5% low.
 _STANDARD_CENTRES = (
@@ -49,6 +54,29 @@ def read(text: str, name: str, options: ReadOptions) -> Iterator[Records]:
     yield from (table.records(options, labels) for table in tables if table.rows)
 
 
+def held_by(name: str) -> str | None:
+    """Which of `directions.POLAR` a file holds. Only its name tells.
+
+    >>> held_by("data/41013j2020.txt.gz"), held_by("41013.swdir2"), held_by("41013w2020.txt")
+    ('r1', 'alpha2', None)
+    """
+    found = _NAME.search(name.rpartition("/")[2])
+    return _HOLDS.get((found[1] or found[2]).lower()) if found else None
+
+
+def without_letter(name: str) -> str:
+    """A name that a station's five files of one year share."""
+    found = _NAME.search(name)
+    return f"{name[: found.start(1)]}w{name[found.end(1) :]}" if found and found[1] else name
+
+
+def directions_of(name: str, time: Times, values: Floats, bands: Bands) -> Records:
+    """The archives give r1 and r2 in hundredths, and the real-time files as they are."""
+    if name.startswith("r") and (values > 1.001).any():
+        values = values / 100
+    return direction_records(time, name, values, bands, ("Directions are NDBC's moments.",))
+
+
 def ndbc_bands(centres: Floats) -> tuple[Bands, tuple[str, ...]]:
     """The true bands of NDBC's centres, which some files round, and any assumption made."""
     spacing = np.diff(centres)
@@ -69,7 +97,8 @@ def refuse_directions(spectra: Floats, bands: Bands, error: Callable[[str], Inpu
     if len(highest) and np.median(highest) > 10 * breaking:
         raise error(
             f"values of about {np.median(highest):g} at {bands.centre[-1]:g} Hz cannot be "
-            "densities in m²/Hz. NDBC's d, i, j and k files hold directions: name only its w files"
+            "densities in m²/Hz. NDBC's d, i, j and k files hold directions, and are known by "
+            "their names: keep those, as in 41013d2020.txt"
         )
 
 
@@ -102,8 +131,10 @@ class _Table:
             raise self._error(self.line_numbers[-1], problem)
         spectra = values[:, self.date_columns :]
         spectra[np.isin(spectra, [*MISSING_CODES, *missing_numbers(options.layout)])] = np.nan
-        refuse_directions(spectra, bands, lambda text: self._error(self.line_numbers[0], text))
         time = self._times(values)
+        if held := held_by(self.name):
+            return directions_of(held, time, spectra, bands)
+        refuse_directions(spectra, bands, lambda text: self._error(self.line_numbers[0], text))
         return spectral_records(time, spectra[None], bands, options, labels + assumptions)
 
     def _cells(self, line: str) -> list[str]:

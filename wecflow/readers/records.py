@@ -1,7 +1,7 @@
 """Wave records: the one form that every wave-data reader returns."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from functools import reduce
 
@@ -11,6 +11,7 @@ from wecflow.conventions import Booleans, Floats, Integers, Times
 from wecflow.readers.options import ReadOptions
 from wecflow.waves.bands import Bands
 from wecflow.waves.binning import centres
+from wecflow.waves.directions import DIRECTIONAL, WIDEST_SPREAD
 from wecflow.waves.parameters import BANDWIDTHS, energy_flux, spectral_parameters
 from wecflow.waves.partitions import PARTITIONED
 from wecflow.waves.shape_metrics import shape_metrics
@@ -19,7 +20,7 @@ HIGHEST_HM0 = 22.0
 """Above any sea state on record, m."""
 LONGEST_PERIOD = 40.0
 PERIODS = ("te", "tp", "tz")
-FURTHER = ("tm01", *BANDWIDTHS, *PARTITIONED)
+FURTHER = ("tm01", *BANDWIDTHS, *PARTITIONED, *DIRECTIONAL)
 """What else a record may have. A fault in one of these loses that value, and not the record."""
 CELL_WIDTHS = ("hm0_width", "relative_period_width")
 """What an occurrence table's cells have beside their centres."""
@@ -77,6 +78,8 @@ class Records:
     shares: Floats | None = None
     is_modelled: Booleans | None = None
     """For cells of a grid, the times at which the file has waves anywhere, selected or not."""
+    polar: dict[str, Floats] = field(default_factory=dict)
+    """Any of `directions.POLAR`, each ``[site, time, band]``. A run may hold these alone."""
 
 
 def parametric_records(
@@ -121,13 +124,17 @@ def measure_of(quantity: str) -> str:
     >>> measure_of("tp_wind_sea"), measure_of("epsilon_0")
     ('tp', 'epsilon_0')
     """
-    return quantity.partition("_")[0] if quantity in PARTITIONED else quantity
+    return quantity.partition("_")[0] if quantity in PARTITIONED + DIRECTIONAL else quantity
 
 
 def _plausible(name: str, values: Floats) -> Floats:
     """A part of the sea may have no height, but no period or bandwidth is zero."""
     if measure_of(name) == "hm0":
         return np.where((values >= 0) & (values <= HIGHEST_HM0), values, np.nan)
+    if measure_of(name) == "direction":
+        return np.where((values >= -180) & (values <= 360), values % 360, np.nan)
+    if measure_of(name) == "spread":
+        return np.where((values > 0) & (values <= 90), np.minimum(values, WIDEST_SPREAD), np.nan)
     highest = _WIDEST_BAND if name in BANDWIDTHS else LONGEST_PERIOD
     return np.where((values > 0) & (values <= highest), values, np.nan)
 
@@ -172,6 +179,7 @@ def spectral_records(
     assumptions: tuple[str, ...] = (),
     sites: Sites | None = None,
     flagged: Booleans | None = None,
+    polar: Mapping[str, Floats] | None = None,
 ) -> Records:
     """Screen spectra ``[site, time, band]``, missing values being NaN, and describe them."""
     missing = np.isnan(spectra)
@@ -197,7 +205,27 @@ def spectral_records(
         bands,
         assumptions,
         sites,
+        polar=_screened(polar or {}),
     )
+
+
+def direction_records(
+    time: Times, name: str, values: Floats, bands: Bands, assumptions: tuple[str, ...]
+) -> Records:
+    """One of `directions.POLAR` from a file of its own, to be joined to the spectra by time."""
+    polar = _screened({name: values[None]})
+    is_missing = np.isnan(polar[name]).all(axis=-1)
+    quality = np.where(is_missing, Quality.MISSING, Quality.VALID).astype(np.uint8)
+    return Records(time.astype("datetime64[s]"), quality, {}, None, bands, assumptions, polar=polar)
+
+
+def _screened(polar: Mapping[str, Floats]) -> dict[str, Floats]:
+    def kept(name: str, values: Floats) -> Floats:
+        if name.startswith("alpha"):
+            return _plausible("direction", values)
+        return np.where((values >= 0) & (values <= 1.001), values, np.nan)
+
+    return {name: kept(name, values) for name, values in polar.items()}
 
 
 def _first_fault(faults: Mapping[Quality, Booleans]) -> Integers:

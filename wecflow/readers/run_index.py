@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wecflow.conventions import Booleans, Floats, Integers, Times
-from wecflow.readers.records import Quality, Records, Sites
+from wecflow.readers.records import Quality, Records, Sites, measure_of
 from wecflow.waves.bands import Bands
 from wecflow.waves.parametric import PERIOD_KINDS
 from wecflow.waves.phases import mixed
@@ -53,6 +53,13 @@ class RunIndex:
     """For a block of files that are sites, the records that their files held and lost."""
     of_sites: Sequence[Sampling] = ()
     """For such a block, how each site is sampled."""
+    polar: tuple[str, ...] = ()
+    lacks_directions: bool = False
+    """Whether any record with a height has no direction, in a run that has directions."""
+
+    @property
+    def has_spectra(self) -> bool:
+        return self.bands is not None and "hm0" in self.parameters
 
     def counts_at(self, rows: Integers) -> Integers:
         """`counts` over these sites. Unless `quality` is kept, the others must be land."""
@@ -68,22 +75,34 @@ class RunIndex:
 
 
 def stacked(records: Records) -> Floats:
-    """All of a run as one array ``[column, site, time]``: quality, parameters, then bands."""
-    spectra: Floats | list[Floats] = []
-    if records.spectra is not None:
-        spectra = np.moveaxis(records.spectra, -1, 0)
-    return np.array([records.quality, *records.parameters.values(), *spectra], dtype=np.float32)
+    """All of a run as one array ``[column, site, time]``: quality, parameters, then bands.
+
+    Those are the spectrum's if there is one, and then each of ``polar``.
+    """
+    columns = [records.quality, *records.parameters.values(), *_by_band(records)]
+    return np.array(columns, dtype=np.float32)
+
+
+def _by_band(records: Records) -> list[Floats]:
+    banded = [*[records.spectra] * (records.spectra is not None), *records.polar.values()]
+    return [band for values in banded for band in np.moveaxis(np.asarray(values), -1, 0)]
+
+
+def _lacks_directions(records: Records) -> bool:
+    valid = records.quality == Quality.VALID
+    if "alpha1" in records.polar:
+        is_known = ~np.isnan(records.polar["alpha1"])
+        if records.spectra is not None:
+            is_known |= ~(records.spectra > 0)
+        return bool((valid & ~is_known.all(axis=-1)).any())
+    known = [at for name, at in records.parameters.items() if measure_of(name) == "direction"]
+    return bool(known) and bool(reduce(np.logical_and, map(np.isnan, known), valid).any())
 
 
 def _digests(records: Records) -> Integers:
-    columns = [records.quality, *records.parameters.values()]
-    if records.spectra is not None:
-        # The parameters follow from the spectra, but the flux also from the depth.
-        columns = [
-            records.quality,
-            records.parameters["flux"],
-            *np.moveaxis(records.spectra, -1, 0),
-        ]
+    # The parameters follow from the spectra, but the flux also from the depth.
+    own = records.parameters if records.spectra is None else {"flux": records.parameters["flux"]}
+    columns = [records.quality, *own.values(), *_by_band(records)]
     by_time = np.empty((len(records.time), len(columns), len(records.quality)), dtype=np.float32)
     for index, column in enumerate(columns):
         by_time[:, index] = column.T
@@ -119,6 +138,8 @@ def index_of(
         records.is_modelled,
         {name: rounding_of(at) for name, at in records.parameters.items() if name in rounded},
         bool(periods) and bool(reduce(np.logical_and, map(np.isnan, periods), valid).any()),
+        polar=tuple(records.polar),
+        lacks_directions=_lacks_directions(records),
     )
 
 
@@ -147,6 +168,8 @@ def from_bytes(content: bytes) -> list[RunIndex]:
                 assumptions=tuple(facts["assumptions"]),
                 rounding={name: at and Rounding(*at) for name, at in facts["rounding"].items()},
                 lacks_periods=facts["lacks_periods"],
+                polar=tuple(facts.get("polar", ())),
+                lacks_directions=facts.get("lacks_directions", False),
                 tally=facts["tally"],
                 of_sites=[Sampling(*at) for at in facts["of_sites"]],
                 **{name: arrays.get(f"{name}{number}") for name in _ARRAYS},

@@ -11,13 +11,13 @@ import numpy as np
 from wecflow.conventions import Floats
 from wecflow.errors import InputError
 from wecflow.readers import files
-from wecflow.readers.merging import ABSENT, Timeline, merge
+from wecflow.readers.merging import ABSENT, Timeline, lacks_directions, merge
 from wecflow.readers.options import ReadOptions
 from wecflow.readers.places import Places
 from wecflow.readers.records import Quality, Records, Sites
 from wecflow.readers.run_index import RunIndex, Sampling, index_of
 from wecflow.readers.waves import read_waves
-from wecflow.waves.bands import common_bands, rebin
+from wecflow.waves.bands import at_centres, common_bands, rebin
 from wecflow.waves.parametric import PERIOD_KINDS
 from wecflow.waves.timeline import usual_step
 
@@ -61,6 +61,8 @@ def side_by_side(locations: Sequence[str], options: ReadOptions) -> tuple[Record
     names = dict.fromkeys(name for site in sites for name in site.line.parameters)
     parameters = {name: np.full(shape, np.nan, np.float32) for name in names}
     spectra = np.full((*shape, len(bands)), np.nan, np.float32) if bands else None
+    names = dict.fromkeys(name for site in sites for name in site.line.polar)
+    polar = {name: np.full((*shape, len(bands or ())), np.nan, np.float32) for name in names}
     quality = np.full(shape, Quality.NO_ROW, np.uint8)
     for row, (_, line, runs) in enumerate(sites):
         place = np.searchsorted(time, line.time)
@@ -73,6 +75,8 @@ def side_by_side(locations: Sequence[str], options: ReadOptions) -> tuple[Record
                 parameters[name][row, columns] = values[0, rows]
             if bands and run.bands and spectra is not None and run.spectra is not None:
                 spectra[row, columns] = rebin(run.spectra[0, rows], run.bands, bands)
+                for name, values in run.polar.items():
+                    polar[name][row, columns] = at_centres(values[0, rows], run.bands, bands)
         icy = place[line.icy]
         quality[row, icy[quality[row, icy] == Quality.MISSING]] = Quality.ICE
 
@@ -81,7 +85,7 @@ def side_by_side(locations: Sequence[str], options: ReadOptions) -> tuple[Record
 
     where = Sites(positions("latitude"), positions("longitude"), tuple(map(site_name, locations)))
     assumptions = tuple(dict.fromkeys(text for at in sites for text in at.line.assumptions))
-    records = Records(time, quality, parameters, spectra, bands, assumptions, where)
+    records = Records(time, quality, parameters, spectra, bands, assumptions, where, polar=polar)
     tally: Counter[str] = Counter(longest=0)
     for site in sites:
         tally.update(site.line.dropped, records=site.line.records, calms=site.line.calms)
@@ -134,6 +138,8 @@ def stacked(blocks: Sequence[RunIndex]) -> Timeline:
         dict(sorted({name: step for step, name in steps if step}.items())),
         calms,
         of_sites=of_sites,
+        polar=tuple(dict.fromkeys(name for block in blocks for name in block.polar)),
+        lacks_directions=lacks_directions(blocks) or any(at.lacks_directions for at in blocks),
     )
 
 

@@ -72,5 +72,6 @@ def _within(run: Records, selection: Selection) -> Records:
         quality=run.quality[:, kept],
         parameters={name: values[:, kept] for name, values in run.parameters.items()},
         spectra=None if run.spectra is None else run.spectra[:, kept],
+        polar={name: values[:, kept] for name, values in run.polar.items()},
         is_modelled=None if run.is_modelled is None else run.is_modelled[kept],
     )

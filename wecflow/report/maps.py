@@ -11,6 +11,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from wecflow.conventions import SEASONS
+from wecflow.publishing.case_tables import KEYS
 from wecflow.report import style
 from wecflow.report.climate import trend_label
 from wecflow.results import Results
@@ -20,6 +21,7 @@ _KEY = [
     Patch(facecolor="white", edgecolor="0.6", hatch="////", label="sea with no value"),
 ]
 _MOST_DOTS_ACROSS = 45
+_MOST_ARROWS_ACROSS = 20
 _MARKS = {"significant": ("o", 1.0), "significant, but a step explains it": ("X", 1.6)}
 
 
@@ -109,6 +111,27 @@ def ranking_maps(results: Results, site: str | None = None) -> Figure:
     figure.legend(
         handles=[*key, *_KEY], loc="outside lower center", ncols=5, frameon=False, fontsize=9
     )
+    return figure
+
+
+def facing_maps(results: Results, site: str | None = None) -> Figure:
+    """The facing that was found best at each cell, over the energy that it gives."""
+    aep = _map(results, "aep", site)
+    best = results.best.reindex(columns=["source", *KEYS[1:], "facing_deg"]).dropna()
+    best = best[best["source"] == aep.attrs["source"]]
+    best = best[best.groupby("device")["facing_deg"].transform("nunique") > 1]
+    cases = style.require(best, "facing that varies").drop_duplicates("device").head(4)
+    figure, grid = style.panels(len(cases), height=3.0, sharex=True, sharey=True)
+    every = slice(None, None, -(-max(aep["sea"].shape) // _MOST_ARROWS_ACROSS))
+    for axes, (_, case) in zip(grid, cases.iterrows(), strict=True):
+        its = aep.sel(case[KEYS[1:]].to_dict())
+        figure.colorbar(
+            _draw(axes, its["aep_mwh"], cmap=style.SEQUENTIAL), label="AEP (MWh)", shrink=0.8
+        )
+        angle = np.radians(its["facing_deg"][every, every])
+        arrows = (angle["longitude"], angle["latitude"], np.sin(angle), np.cos(angle))
+        axes.quiver(*arrows, pivot="middle", color="white", edgecolor="black", linewidth=0.5)
+        style.titled(axes, aep.attrs["source"], case["device"])
     return figure
 
 

@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 
 from wecflow.publishing.publish import REPORT
 from wecflow.readers.records import SYNTHETIC
-from wecflow.report import climate, energy, errors, maps, tables
+from wecflow.report import climate, directions, energy, errors, maps, tables
 from wecflow.report.style import NothingToPlotError, leaders
 from wecflow.results import Results
 from wecflow.runtime.store import Store
@@ -37,6 +37,7 @@ _SECTIONS: dict[str, list[Plot]] = {
             "Scatter diagrams",
             "Bins of 0.5 m by 1 s. A grid is the mean of its cells.",
         ),
+        (directions.roses, "Wave and energy roses", "By the bearing that each record comes from."),
         (climate.monthly_resource, "Through the year", "A grid is the mean of its cells."),
         (
             climate.waiting_times,
@@ -51,6 +52,7 @@ _SECTIONS: dict[str, list[Plot]] = {
             "Blank bins never occur, or are not given.",
         ),
         (energy.cwr_by_period, "Capture width ratio by period", "A grid is the mean of its cells."),
+        (maps.facing_maps, "The best facing", "Arrows point into the waves that meet it head on."),
         (energy.sweeps, "Sweeps", "Every point is in tables/sensitivity.csv."),
     ],
     "How wrong the shortcuts are": [

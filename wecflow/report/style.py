@@ -84,7 +84,8 @@ def panels(
     figure = Figure(figsize=(WIDTH, 0.4 + rows * height), layout="constrained")
     grid = list(figure.subplots(rows, columns, squeeze=False, **shared).ravel())
     for axes in grid:
-        axes.spines[["top", "right"]].set_visible(False)
+        if axes.name != "polar":
+            axes.spines[["top", "right"]].set_visible(False)
         axes.tick_params(labelsize=9)
     for unused in grid[count:]:
         unused.remove()

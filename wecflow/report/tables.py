@@ -44,6 +44,7 @@ def energy(results: Results) -> Table | None:
         "p90_mwh": ("P90 (MWh)", "{:,.0f}"),
         "capacity_factor": ("Capacity factor", "{:.1%}"),
         "cwr": ("CWR", "{:.1%}"),
+        "facing_deg": ("Facing", "{:.0f}°"),
         "lcoe_p50": ("LCOE P50 (per MWh)", "{:,.0f}"),
         "lcoe_p90": ("LCOE P90 (per MWh)", "{:,.0f}"),
         "by": ("By", ""),
@@ -86,6 +87,8 @@ def resource(results: Results) -> Table | None:
         "swell_time": ("Swell", "{:.0%}"),
         "wind_sea_time": ("Wind sea", "{:.0%}"),
         "mixed_time": ("Mixed", "{:.0%}"),
+        "best_direction_deg": ("Most flux from", "{:.0f}°"),
+        "directionality": ("Direction\u00adality", "{:.2f}"),
         "ice_time": ("Under ice", "{:.0%}"),
     }
     rows = _rows(results, "resource")

@@ -29,6 +29,13 @@ _ATTRIBUTES: dict[str, tuple[str | None, str, str | None]] = {
     "tm01": ("s", "mean period", f"{_FROM_MOMENT}_first_frequency_moment"),
     "epsilon_0": ("1", "bandwidth sqrt(m0 m-2 / m-1^2 - 1)", None),
     "nu": ("1", "bandwidth sqrt(m0 m2 / m1^2 - 1)", None),
+    "direction": ("degree", "mean direction, clockwise from north", f"{_WAVE}_from_direction"),
+    "spread": ("degree", "directional spread", f"{_WAVE}_directional_spread"),
+    **{
+        f"{part}{order}": ("1", f"mean of {name}({order} x the bearing that waves come from)", None)
+        for part, name in (("a", "cos"), ("b", "sin"))
+        for order in (1, 2)
+    },
     "flux": ("W m-1", "wave energy flux at the site's depth", f"{_WAVE}_energy_flux"),
     "flux_deep": ("W m-1", "wave energy flux in deep water", None),
     "hm0_width": ("m", "width of the table's cell in height", None),
@@ -44,7 +51,7 @@ _ATTRIBUTES: dict[str, tuple[str | None, str, str | None]] = {
     "gamma": ("1", "fitted JONSWAP peak enhancement", None),
     "outside_matrix": ("1", "1 where the record is in no filled bin, and counts as no power", None),
     "variable": (None, "quantity", None),
-    "group": (None, "season or month", None),
+    "group": (None, "season, month or sector", None),
     "season": (None, "season", None),
     "period": (None, "years", None),
     "probability": ("1", "probability of not exceeding", None),
@@ -83,6 +90,7 @@ _COLUMN_UNITS = {
     "years?$": "year",
     "^(hm0|ci_(low|high)$|threshold$|scale)|_hm0$|_m$|_by_threshold$": "m",
     "^te$": "s",
+    "_deg$": "degree",
 }
 
 

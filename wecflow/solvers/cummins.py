@@ -1,12 +1,12 @@
 """The Cummins equation of a device: its matrices, the step it needs, and one run of the kernel."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from wecflow.conventions import Complexes, Floats, Integers
-from wecflow.devices.model import Device
+from wecflow.devices.model import Device, EndStop, Pto
 from wecflow.solvers import time_kernel
 from wecflow.solvers.lanes import aligned_zeros
 from wecflow.solvers.radiation import RadiationModel
@@ -43,22 +43,19 @@ class Cummins:
         self._sections = radiation.sections
         self._fastest_rate = float(np.abs(np.linalg.eigvals(self.linear_matrix())).max())
 
-        pto, stop = device.pto, device.pto.end_stop
-        arrays = (
+        further = [
+            [at.damping or 0, at.damping is None, at.stiffness or 0, *_limits(at)]
+            for at in device.further_ptos
+        ]
+        arrays: tuple[Any, ...] = (
             self._dynamics,
             self._inverse @ device.ports.T,
             device.ports,
             radiation.sections,
             [drag.constant for drag in device.drag],
+            np.reshape(further, (-1, 9)),
         )
-        scalars = (
-            pto.max_force,
-            pto.stroke,
-            stop.stiffness if stop else 0.0,
-            stop.damping if stop else 0.0,
-            pto.friction,
-            pto.friction / pto.slip_velocity,
-        )
+        scalars = _limits(device.pto)
         self._system = time_kernel.System._make(
             [
                 *(np.ascontiguousarray(array, dtype=precision) for array in arrays),
@@ -85,25 +82,42 @@ class Cummins:
         self, spacing: float, max_step: float, damping: Floats, stiffness: Floats, on_stops: bool
     ) -> Integers:
         """The steps that each sea state needs between knots, clear of the end stops or on them."""
-        pto = self.device.pto
-        damping = damping + pto.friction / pto.slip_velocity
-        if on_stops and pto.end_stop:
-            damping, stiffness = damping + pto.end_stop.damping, stiffness + pto.end_stop.stiffness
-        per_mass = pto.pattern @ self._inverse @ pto.pattern
+        ptos = self.device.ptos
+        stops = [at.end_stop if on_stops and at.end_stop else EndStop(0, 0) for at in ptos]
+
+        def fastest(coefficients: Sequence[float] | Floats) -> float:
+            """The largest acceleration per unit of motion that these give together."""
+            patterns = self.device.ports[: len(ptos)]
+            return float(
+                np.abs(
+                    np.linalg.eigvals(patterns @ self._inverse @ patterns.T * coefficients)
+                ).max()
+            )
+
+        own, springs = (at[:, 0] for at in self.device.each_setting(np.zeros(1), np.zeros(1)))
+        shares = self.device.each_setting(np.ones(1), np.zeros(1))[0][:, 0] - own
+        own = own + [
+            at.friction / at.slip_velocity + stop.damping
+            for at, stop in zip(ptos, stops, strict=True)
+        ]
+        decay = damping * fastest(shares) + fastest(own)
+        ringing = stiffness * fastest(np.eye(len(ptos))[0]) + fastest(
+            springs + [at.stiffness for at in stops]
+        )
         rate = np.maximum(
-            np.maximum(damping * per_mass, self._fastest_rate) / _DECAY_PER_STEP,
-            np.sqrt(np.abs(stiffness) * per_mass) / _RADIANS_PER_STEP,
+            np.maximum(decay, self._fastest_rate) / _DECAY_PER_STEP,
+            np.sqrt(np.abs(ringing)) / _RADIANS_PER_STEP,
         )
         # Few distinct steps keep the lanes of a batch full.
         least = np.ceil(spacing / max_step - 1e-9)
         halvings = np.ceil(2 * np.log2(np.maximum(rate * spacing / least, 1))) / 2
         return np.ceil(least * 2**halvings).astype(int)
 
-    def transfer(self, omega: Floats) -> Complexes:
+    def transfer(self, omega: Floats, all_round: bool = False) -> Complexes:
         """The kernel's inputs per metre of wave: accelerations in place of forces."""
-        inputs = self.device.wave_inputs(omega)
+        inputs = (self.device.inputs_all_round if all_round else self.device.wave_inputs)(omega)
         modes = len(self.inertia)
-        inputs[:, :modes] = inputs[:, :modes] @ self._inverse.T
+        inputs[..., :modes] = inputs[..., :modes] @ self._inverse.T
         return inputs
 
     def run(
@@ -153,3 +167,9 @@ class Cummins:
         # Caps and comparisons can hide a NaN from the sums, but never from the state.
         sums[:, ~np.isfinite(work.state).all(axis=0)] = np.nan
         return Run(sums / steps, peaks, trace)
+
+
+def _limits(pto: Pto) -> tuple[float, ...]:
+    stop = pto.end_stop or EndStop(0.0, 0.0)
+    friction = pto.friction, pto.friction / pto.slip_velocity
+    return (pto.max_force, pto.stroke, stop.stiffness, stop.damping, *friction)

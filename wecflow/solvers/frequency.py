@@ -15,6 +15,9 @@ from wecflow.solvers.linearised import LinearisedModel
 from wecflow.solvers.response import COMMON_OUTPUTS, Response
 from wecflow.waves.seas import SeaStates
 
+# Sea states at a time, over the ports: with directions, each has a weight for every input.
+_SPREAD_BATCH = 4096
+
 
 @dataclass(frozen=True, eq=False)
 class FrequencySolver:
@@ -31,48 +34,62 @@ class FrequencySolver:
         return 2e-6 + tuning_seconds(self.device)
 
     def caveats(self) -> tuple[list[str], list[str]]:
-        pto = self.device.pto
+        ptos = self.device.ptos
         forces = {
             "drag": self.device.drag,
-            "friction": pto.friction,
-            "the force cap": np.isfinite(pto.max_force),
+            "friction": any(pto.friction for pto in ptos),
+            "the force cap": any(np.isfinite(pto.max_force) for pto in ptos),
         }
         assumptions = []
         if present := [name for name, there in forces.items() if there]:
             assumptions.append(f"The frequency domain linearises {' and '.join(present)}.")
-        if np.isfinite(pto.stroke):
+        if any(np.isfinite(pto.stroke) for pto in ptos):
             assumptions.append("The frequency domain has no end stops.")
         return assumptions, []
 
     def solve(self, seas: SeaStates, power_caps: Sequence[float] = ()) -> Response:
-        pto = self.device.pto
-        damping, stiffness = tune(self.device, seas)
-        model = LinearisedModel(self.device, seas)
-        stroke, velocity, gain = model.motion(damping, stiffness, pto.max_force)
-        if not np.isfinite(velocity).all():
+        size = len(seas) if seas.moments is None else _SPREAD_BATCH // len(self.device.ports)
+        if len(seas) <= size:
+            return self._solved(seas, power_caps)
+        parts = []
+        for start in range(0, len(seas), size):
+            try:
+                parts.append(self._solved(seas[start : start + size], power_caps))
+            except DivergenceError as error:
+                raise DivergenceError(str(error), start + error.record) from error
+        return Response(
+            *(np.concatenate([getattr(at, name) for at in parts]) for name in self.outputs)
+        )
+
+    def _solved(self, seas: SeaStates, power_caps: Sequence[float]) -> Response:
+        device, pto = self.device, self.device.pto
+        damping, stiffness = tune(device, seas)
+        stroke, velocity, gain = LinearisedModel(device, seas).motion(damping, stiffness)
+        if not (is_settled := np.isfinite(velocity).all(axis=0)).all():
             raise DivergenceError(
                 "the statistical linearisation did not settle. Use the time-domain solver",
-                record=int(np.argmin(np.isfinite(velocity))),
+                record=int(np.argmin(is_settled)),
             )
-
-        damper, spring = damping * velocity, stiffness * stroke
+        damper, spring = np.multiply(device.each_setting(damping, stiffness), [velocity, stroke])
         demand = np.hypot(damper, spring)
-        at_cap = _beyond(pto.max_force, demand)
-        absorbed = gain * damper * velocity
-        power = GaussianPower(damper, spring, velocity, pto.max_force)
+        max_force, limit = np.array([[at.max_force, at.stroke] for at in device.ptos]).T[..., None]
+        absorbed = (gain * damper * velocity).sum(axis=0)
+        # Only a lone PTO has power caps.
+        power = GaussianPower(damper[0], spring[0], velocity[0], pto.max_force)
         capped = [absorbed - power.spilled(cap) if cap else power.given_back for cap in power_caps]
+        at_cap = _beyond(max_force, demand).max(axis=0)
         return Response(
             power=np.column_stack([absorbed, *capped]),
             saturation=np.column_stack([at_cap, *map(power.saturation, power_caps)]),
-            end_stop_contact=_beyond(pto.stroke, stroke),
-            stroke_rms=stroke,
-            force_rms=_clipped_rms(pto.max_force, demand),
+            end_stop_contact=_beyond(limit, stroke).max(axis=0),
+            stroke_rms=stroke[0],
+            force_rms=_clipped_rms(pto.max_force, demand[0]),
             pto_damping=damping,
             pto_stiffness=stiffness,
         )
 
 
-def _beyond(limit: float, deviation: Floats) -> Floats:
+def _beyond(limit: Floats | float, deviation: Floats) -> Floats:
     """The share of time that a Gaussian signal spends outside ±limit."""
     with np.errstate(divide="ignore"):
         return erfc(limit / (np.sqrt(2) * deviation))

@@ -1,8 +1,8 @@
 """The sums over frequency behind the frequency-domain solver, with sea states as lanes.
 
 ``density`` is ``[batch, band, lane]``. Each quadrature node lies in the band ``band[node]`` and
-stands for ``width[node]`` hertz. Both kernels fill ``variances[batch, quantity, lane]`` with the
-stroke's variance, then that of each port's velocity.
+stands for ``width[node]`` hertz. Both kernels fill ``variances[batch, quantity, lane]`` with each
+PTO's stroke's variance, then that of each port's velocity.
 """
 
 from wecflow.compiling import kernel
@@ -25,7 +25,7 @@ def one_port_variances(
     """With no drag, the PTO sees the device as one force behind one impedance (Thévenin)."""
     per_omega = 1 / omega
     for batch in range(len(density)):
-        b, k = load(damping, (batch, 0)), load(stiffness, batch)
+        b, k = load(damping, (batch, 0)), load(stiffness, (batch, 0))
         stroke = velocity = 0.0 * b
         for node in range(len(omega)):
             resistance = impedance[node].real + b
@@ -54,25 +54,29 @@ def port_variances(
     imaginary: Floats,
 ) -> None:
     """Any number of dampers. ``real`` and ``imaginary`` are work space for ``[Z | force]``."""
-    modes = ports.shape[1]
+    modes, ptos = ports.shape[1], stiffness.shape[1]
     variances[:] = 0
     for batch in range(len(density)):
         for node in range(len(omega)):
             per_omega = 1 / omega[node]
-            spring = load(stiffness, batch) * per_omega
+            spring = load(stiffness, (batch, 0)) * per_omega
             for i in range(modes):
                 for j in range(modes):
                     resistance = (ports[0, i] * ports[0, j]) * load(damping, (batch, 0))
+                    reactance = (ports[0, i] * ports[0, j]) * spring
                     for port in range(1, len(ports)):
                         pair = ports[port, i] * ports[port, j]
-                        resistance += pair * load(damping, (batch, port))
+                        if pair:
+                            resistance += pair * load(damping, (batch, port))
+                            if port < ptos:
+                                reactance += (pair * per_omega) * load(stiffness, (batch, port))
                     own = impedance[node, i, j]
                     store(real, (i, j), own.real + resistance)
-                    store(imaginary, (i, j), own.imag - (ports[0, i] * ports[0, j]) * spring)
+                    store(imaginary, (i, j), own.imag - reactance)
                 force_re = 0.0 * spring + inputs[node, i].real
                 force_im = 0.0 * spring + inputs[node, i].imag
-                for port in range(1, len(ports)):
-                    flow = inputs[node, modes + port - 1]
+                for port in range(ptos, len(ports)):
+                    flow = inputs[node, modes + port - ptos]
                     force_re += (ports[port, i] * flow.real) * load(damping, (batch, port))
                     force_im += (ports[port, i] * flow.imag) * load(damping, (batch, port))
                 store(real, (i, modes), force_re)
@@ -82,17 +86,18 @@ def port_variances(
 
             energy = load(density, (batch, band[node])) * width[node]
             for port in range(len(ports)):
-                flow = inputs[node, modes + port - 1] if port else 0j
+                flow = inputs[node, modes + port - ptos] if port >= ptos else 0j
                 speed_re = ports[port, 0] * load(real, (0, modes)) - flow.real
                 speed_im = ports[port, 0] * load(imaginary, (0, modes)) - flow.imag
                 for i in range(1, modes):
                     speed_re += ports[port, i] * load(real, (i, modes))
                     speed_im += ports[port, i] * load(imaginary, (i, modes))
                 share = energy * (speed_re * speed_re + speed_im * speed_im)
-                store(variances, (batch, port + 1), load(variances, (batch, port + 1)) + share)
-                if port == 0:
+                row = ptos + port
+                store(variances, (batch, row), load(variances, (batch, row)) + share)
+                if port < ptos:
                     stroke = share * (per_omega * per_omega)
-                    store(variances, (batch, 0), load(variances, (batch, 0)) + stroke)
+                    store(variances, (batch, port), load(variances, (batch, port)) + stroke)
 
 
 @inlined

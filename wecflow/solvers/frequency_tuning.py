@@ -115,7 +115,7 @@ def tuning_seconds(device: Device) -> float:
     """A rough cost of `tune` per sea state, for planning."""
     pto = device.pto
     evaluations = (34 if pto.damping is None else 1) * (24 if pto.stiffness is None else 1)
-    return evaluations * (1.5e-7 + 1.2e-6 * len(device.drag) * len(device.mass) ** 2 / 2)
+    return evaluations * (1.5e-7 + 1.2e-6 * (len(device.ports) - 1) * len(device.mass) ** 2 / 2)
 
 
 def _searched(device: Device, seas: SeaStates, space: SearchSpace) -> tuple[Floats, Floats]:
@@ -126,7 +126,7 @@ def _searched(device: Device, seas: SeaStates, space: SearchSpace) -> tuple[Floa
 
         def merit(place: Floats, tolerance: float) -> Floats:
             damping = space.damping(place)
-            motion = model.motion(damping, stiffness, _heeded_force(device), tolerance)
+            motion = model.motion(damping, stiffness, device.pto.is_reactive, tolerance)
             return _merit(device, damping, stiffness, motion)
 
         return (
@@ -152,15 +152,17 @@ def _heeded_force(device: Device) -> float:
 
 
 def _merit(device: Device, damping: Floats, stiffness: Floats, motion: Motion) -> Floats:
-    pto, tuning, max_force = device.pto, device.pto.tuning, _heeded_force(device)
-    damper, spring = damping * motion.velocity, stiffness * motion.stroke
-    output = motion.force_gain * damper * motion.velocity
-    power = GaussianPower(damper, spring, motion.velocity, max_force)
+    tuning, max_force = device.pto.tuning, _heeded_force(device)
+    dampings = device.each_setting(damping, stiffness)[0]
+    output = (motion.force_gain * dampings * motion.velocity**2).sum(axis=0)
+    damper, spring = damping * motion.velocity[0], stiffness * motion.stroke[0]
+    power = GaussianPower(damper, spring, motion.velocity[0], max_force)
     if np.isfinite(tuning.absorbed_cap):
         output = output - power.spilled(tuning.absorbed_cap)
     if tuning.efficiency < 1:
         output = electrical(output, power.given_back, tuning.efficiency)
-    excess = _STROKE_PER_DEVIATION * motion.stroke / pto.stroke - 1
+    limits = np.array([[at.stroke] for at in device.ptos])
+    excess = (_STROKE_PER_DEVIATION * motion.stroke / limits).max(axis=0) - 1
     if np.isfinite(max_force):
         cost = 1 + _COST_OF_DEMAND * np.hypot(damper, spring) / max_force
         output, excess = output / cost, np.where(excess > 0, (1 + excess) * cost - 1, 0)

@@ -13,15 +13,18 @@ from wecflow.conventions import Complexes, Floats, Integers
 from wecflow.devices.model import Device
 from wecflow.solvers.frequency_kernel import one_port_variances, port_variances
 from wecflow.solvers.lanes import LANES, aligned_zeros, from_lanes, to_lanes
+from wecflow.solvers.spread_inputs import fixed_inputs
+from wecflow.waves import directions
 from wecflow.waves.bands import Bands
 from wecflow.waves.seas import SeaStates
+from wecflow.waves.shapes import jonswap
 
 _MOST_ITERATIONS = 300
 _TINY = 1e-30
 
 
 class Motion(NamedTuple):
-    """Standard deviations along the PTO, NaN where the linearisation did not settle."""
+    """Standard deviations along each PTO ``[pto, record]``, NaN where they did not settle."""
 
     stroke: Floats
     velocity: Floats
@@ -42,55 +45,83 @@ def quadrature(bands: Bands, lowest: float, highest: float) -> tuple[Integers, F
 
 def seen_from_pto(device: Device, omega: Floats) -> tuple[Complexes, Complexes]:
     """The impedance that the PTO works against, and the force on it when it is locked."""
+    impedance, forces = _locked(device, omega, device.wave_inputs(omega)[:, None])
+    return impedance, forces[:, 0]
+
+
+def _locked(device: Device, omega: Floats, inputs: Complexes) -> tuple[Complexes, Complexes]:
+    """The same for ``inputs[omega, heading, input]``."""
     pattern = device.pto.pattern
-    force = device.wave_inputs(omega)[:, : len(pattern)]
-    loads = np.stack([np.broadcast_to(pattern, force.shape), force], axis=-1)
-    admittance, free_velocity = (pattern @ np.linalg.solve(device.impedance(omega), loads)).T
-    return 1 / admittance, free_velocity / admittance
+    loads = np.broadcast_to(pattern[:, None], (len(omega), len(pattern), 1))
+    per_force = np.linalg.solve(device.impedance(omega).transpose(0, 2, 1), loads)[..., 0]
+    admittance = per_force @ pattern
+    free_velocity = np.einsum("whm,wm->wh", inputs[..., : len(pattern)], per_force)
+    return 1 / admittance, free_velocity / admittance[:, None]
 
 
 class LinearisedModel:
     """One device in a batch of sea states, to be evaluated for many PTO settings."""
 
     def __init__(self, device: Device, seas: SeaStates) -> None:
-        self._device, self._records = device, len(seas)
+        self._device, self._records, self._ptos = device, len(seas), len(device.ptos)
+        self._has_one_port = len(device.ports) == 1
         band, frequency, width = quadrature(seas.bands, *device.frequency_range)
-        omega = 2 * np.pi * frequency
-        self._spectra = (to_lanes(seas.density.astype(float)), band, width, omega)
-        if device.drag:
-            self._system = (device.impedance(omega), device.wave_inputs(omega), device.ports)
+        omega, density = 2 * np.pi * frequency, seas.density.astype(float)
+        if seas.moments is None:
+            inputs = device.wave_inputs(omega)[:, None]
         else:
-            impedance, force = seen_from_pto(device, omega)
-            self._one_port = (impedance, np.abs(force) ** 2)
+            inputs = device.inputs_all_round(omega)
+        if self._has_one_port:
+            impedance, forces = _locked(device, omega, inputs)
+            weights = np.abs(forces[:, None]) ** 2
+            self._one_port = (
+                impedance,
+                weights[:, 0, 0] if seas.moments is None else 0 * omega + 1,
+            )
+        elif seas.moments is not None:
+            importance = width * jonswap(seas.bands, 1, 8 / device.pace, "te", 1)[band]
+            inputs, weights = fixed_inputs(inputs, importance)
+        node = np.repeat(np.arange(len(omega)), 1 if self._has_one_port else inputs.shape[1])
+        if not self._has_one_port:
+            inputs = inputs.reshape(len(node), -1).copy()
+            self._system = (device.impedance(omega)[node], inputs, device.ports)
+        band, width, omega = band[node], width[node], omega[node]
+        if seas.moments is not None:
+            series = directions.series_of(weights).reshape(len(node), -1)
+            density = density[:, band] * directions.expected(seas.moments, band, series)
+            band = np.arange(len(node))
+        self._spectra = (to_lanes(density), band, width, omega)
         self._drag_constants = np.array([drag.constant for drag in device.drag])[:, None]
-        # Logarithms of each port's speed, then of the force gain. Each call starts from the last.
-        self._guess = np.zeros((len(self._spectra[0]), len(device.ports) + 1, 1))
-        self._guess[:, :-1] = np.log(0.3)
+        # Logarithms of each port's speed, then of each force gain. Each call starts from the last.
+        self._guess = np.zeros((len(self._spectra[0]), len(device.ports) + self._ptos, 1))
+        self._guess[:, : -self._ptos] = np.log(0.3)
 
     def motion(
-        self, damping: Floats, stiffness: Floats, max_force: float = np.inf, tolerance: float = 1e-7
+        self, damping: Floats, stiffness: Floats, is_capped: bool = True, tolerance: float = 1e-7
     ) -> Motion:
-        b, k = to_lanes(damping), to_lanes(stiffness)
-        pto = self._device.pto
-        if self._device.drag or pto.friction or np.isfinite(max_force):
-            deviations, gain = self._settled(b, k, max_force, tolerance)
+        """With the first PTO at these settings, and the force caps acting or not."""
+        device, ptos = self._device, self._ptos
+        b, k = (to_lanes(at.T) for at in device.each_setting(damping, stiffness))
+        caps = np.array([[at.max_force if is_capped else np.inf] for at in device.ptos])
+        if device.drag or any(at.friction for at in device.ptos) or np.isfinite(caps).any():
+            deviations, gain = self._settled(b, k, caps, tolerance)
         else:
-            deviations, gain = np.sqrt(self._variances(b[:, None], k)), np.ones_like(b)
-        lanes = (deviations[:, 0], deviations[:, 1], gain)
-        return Motion(*(from_lanes(values, self._records) for values in lanes))
+            deviations, gain = self._deviations(b, k), np.ones_like(b)
+        lanes = (deviations[:, :ptos], deviations[:, ptos : 2 * ptos], gain)
+        return Motion(*(from_lanes(values, self._records).T for values in lanes))
 
-    def mode_deviations(self, damping: Floats, stiffness: Floats, max_force: float) -> Floats:
-        """The standard deviation of each mode's displacement, ``[record, mode]``."""
+    def mode_deviations(self, damping: Floats, stiffness: Floats) -> Floats:
+        """The standard deviation of each mode's displacement in head seas, ``[record, mode]``."""
         device, (density, band, width, omega) = self._device, self._spectra
-        gain = self.motion(damping, stiffness, max_force).force_gain
+        gain, ptos = self.motion(damping, stiffness).force_gain, self._ptos
+        b, k = device.each_setting(damping, stiffness)
         guess = np.broadcast_to(self._guess, (*self._guess.shape[:2], LANES))
-        dampers = from_lanes(self._dampers(to_lanes(damping), guess), self._records)
+        dampers = from_lanes(self._dampers(to_lanes(b.T), guess), self._records)
         ports, modes, inputs = device.ports, len(device.mass), device.wave_inputs(omega)
-        spring = np.multiply.outer(
-            np.outer(gain * stiffness, 1 / (1j * omega)), np.outer(*ports[[0, 0]])
-        )
-        impedance = np.einsum("rp,pi,pj->rij", dampers, ports, ports)[:, None] + spring
-        by_flow = np.einsum("rp,pi,np->rni", dampers[:, 1:], ports[1:], inputs[:, modes:])
+        springs = np.einsum("pr,pi,pj->rij", gain * k, ports[:ptos], ports[:ptos])[:, None]
+        impedance = np.einsum("rp,pi,pj->rij", dampers, ports, ports)[:, None]
+        impedance = impedance + springs / (1j * omega[:, None, None])
+        by_flow = np.einsum("rp,pi,np->rni", dampers[:, ptos:], ports[ptos:], inputs[:, modes:])
         force = (inputs[:, :modes] + by_flow)[..., None]
         velocity = np.linalg.solve(impedance + device.impedance(omega), force)[..., 0]
         energy = from_lanes(density, self._records)[:, band] * width / omega**2
@@ -98,28 +129,30 @@ class LinearisedModel:
 
     def _dampers(self, b: Floats, guess: Floats) -> Floats:
         """The linear damping at each port, ``[batch, port, lane]``."""
-        pto, speed = self._device.pto, np.exp(guess[:, :-1])
-        damping = np.empty((len(b), speed.shape[1], b.shape[1]))
-        damping[:, 0] = np.exp(guess[:, -1]) * b
-        damping[:, 1:] = np.sqrt(8 / np.pi) * self._drag_constants * speed[:, 1:]
-        if pto.friction:
-            slipping = _gain(pto.slip_velocity, speed[:, 0])
-            damping[:, 0] += pto.friction / pto.slip_velocity * slipping
+        ptos = self._ptos
+        speed = np.exp(guess[:, :-ptos])
+        damping = np.empty((len(b), speed.shape[1], LANES))
+        damping[:, :ptos] = np.exp(guess[:, -ptos:]) * b
+        damping[:, ptos:] = np.sqrt(8 / np.pi) * self._drag_constants * speed[:, ptos:]
+        for port, pto in enumerate(self._device.ptos):
+            if pto.friction:
+                slipping = _gain(pto.slip_velocity, speed[:, port])
+                damping[:, port] += pto.friction / pto.slip_velocity * slipping
         return damping
 
     def _settled(
-        self, b: Floats, k: Floats, max_force: float, tolerance: float
+        self, b: Floats, k: Floats, caps: Floats, tolerance: float
     ) -> tuple[Floats, Floats]:
-        guess = self._guess
+        guess, ptos = self._guess, self._ptos
         relaxation, last_error = np.full_like(guess, 0.8), None
         for _ in range(_MOST_ITERATIONS):
-            gain = np.exp(guess[:, -1])
-            deviations = np.sqrt(self._variances(self._dampers(b, guess), gain * k))
-
+            gain = np.exp(guess[:, -ptos:])
+            deviations = self._deviations(self._dampers(b, guess), gain * k)
             found = deviations.copy()
-            found[:, :-1], found[:, -1] = deviations[:, 1:], 1.0
-            if np.isfinite(max_force):
-                found[:, -1] = _gain(max_force, np.hypot(b * found[:, 0], k * deviations[:, 0]))
+            found[:, :-ptos], found[:, -ptos:] = deviations[:, ptos:], 1.0
+            if np.isfinite(caps).any():
+                demand = np.hypot(b * found[:, :ptos], k * deviations[:, :ptos])
+                found[:, -ptos:] = _gain(caps, demand)
             error = np.log(found + _TINY) - guess
             # A settled sea state stops moving, so its result does not depend on the others.
             moving = ~(np.abs(error).max(axis=1, keepdims=True) <= tolerance)
@@ -131,19 +164,20 @@ class LinearisedModel:
         self._guess = guess
         return np.where(moving, np.nan, deviations), gain
 
-    def _variances(self, damping: Floats, stiffness: Floats) -> Floats:
-        variances = aligned_zeros((len(damping), damping.shape[1] + 1), float)
-        if self._device.drag:
+    def _deviations(self, damping: Floats, stiffness: Floats) -> Floats:
+        variances = aligned_zeros((len(damping), damping.shape[1] + self._ptos), float)
+        damping, stiffness = np.ascontiguousarray(damping), np.ascontiguousarray(stiffness)
+        if not self._has_one_port:
             modes = len(self._device.mass)
             work = aligned_zeros((2, modes, modes + 1), float)
             port_variances(*self._spectra, *self._system, damping, stiffness, variances, *work)
         else:
-            damping = np.ascontiguousarray(damping)
             one_port_variances(*self._spectra, *self._one_port, damping, stiffness, variances)
-        return variances
+        # Waves along a direction that gives no force can come out just below none.
+        return np.sqrt(np.maximum(variances, 0))
 
 
-def _gain(limit: float, deviation: Floats) -> Floats:
+def _gain(limit: Floats | float, deviation: Floats) -> Floats:
     """The linear gain closest to clipping a Gaussian signal at ±limit."""
     return erf(limit / (np.sqrt(2) * deviation + _TINY))
 

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 from scipy import fft
 
-from wecflow.conventions import Complexes, Floats
+from wecflow.conventions import Complexes, Floats, Integers
 from wecflow.errors import DivergenceError
 from wecflow.solvers.lanes import LANES
 from wecflow.solvers.synthesis import Harmonics
@@ -26,7 +26,15 @@ def irregular(integrator: TimeIntegrator, sea: SeaStates, pto: Floats) -> xr.Dat
     assert step is not None
     steps = round(waves.harmonics.knot_spacing / step[0])
     amplitudes = waves.amplitudes(sea, first.equation.precision)
-    return _traced(first, waves.harmonics, amplitudes, pto, first.settings.run_in, steps)
+    return _traced(
+        first,
+        waves.harmonics,
+        amplitudes,
+        pto,
+        first.settings.run_in,
+        steps,
+        headings=waves.headings(sea),
+    )
 
 
 def regular(
@@ -56,10 +64,14 @@ def _traced(
     run_in: float,
     steps: int | None = None,
     start: Floats | None = None,
+    headings: Integers | None = None,
 ) -> xr.Dataset:
     equation = integrator.equation
     in_lanes = np.repeat(amplitudes, LANES, axis=1).astype(np.result_type(equation.precision, 1j))
-    splines = harmonics.splines(in_lanes, equation.transfer(harmonics.omega))
+    transfer = equation.transfer(harmonics.omega, headings is not None)
+    if headings is not None:
+        headings = np.repeat(headings, LANES, axis=1)
+    splines = harmonics.splines(in_lanes, transfer, headings)
     spacing, max_step = harmonics.knot_spacing, integrator.settings.max_step
     steps = steps or int(equation.steps_per_knot(spacing, max_step, pto[:1], pto[1:], True)[0])
     while True:
@@ -74,31 +86,36 @@ def _traced(
 
     spectrum = np.zeros(len(trace) // 2 + 1, dtype=complex)
     spectrum[harmonics.numbers] = amplitudes[:, 0] / 2
-    series = _named(integrator, trace)
+    series = _named(integrator, trace, pto)
     series["elevation"] = ("time", fft.irfft(spectrum, len(trace), norm="forward"), {"units": "m"})
     time = ("time", np.arange(len(trace)) * spacing / steps, {"units": "s"})
     return series.assign_coords(time=time).assign_attrs(pto_damping=pto[0], pto_stiffness=pto[1])
 
 
-def _named(integrator: TimeIntegrator, trace: Floats) -> xr.Dataset:
+def _named(integrator: TimeIntegrator, trace: Floats, settings: Floats) -> xr.Dataset:
     """Forces on the modes act on them. Forces along the PTO resist its motion."""
     device, equation = integrator.device, integrator.equation
     pto, water, ports = device.pto, device.hydrodynamics, device.ports
     modes, size = equation.radiation_rows.shape
-    lengths = np.cumsum([size, modes, len(device.drag), 1, len(device.drag)])
+    lengths = np.cumsum([size, modes, len(device.drag), len(device.ptos), len(device.drag)])
     state, by_waves, _, along_pto, drag, pto_force = np.split(trace, lengths, axis=1)
     position, velocity = state[:, :modes], state[:, size // 2 : size // 2 + modes]
     stroke, speed, force = position @ pto.pattern, velocity @ pto.pattern, pto_force[:, 0]
     friction = pto.friction * np.clip(speed / pto.slip_velocity, -1, 1)
     end_stop = np.where(np.abs(stroke) > pto.stroke, along_pto[:, 0] - force - friction, 0)
 
+    absorbed, (dampings, springs) = force * speed, device.each_setting(settings[:1], settings[1:])
+    for other, damping, spring in zip(device.further_ptos, dampings[1:], springs[1:], strict=True):
+        its_speed = velocity @ other.pattern
+        demand = damping * its_speed + spring * (position @ other.pattern)
+        absorbed = absorbed + np.clip(demand, -other.max_force, other.max_force) * its_speed
     length, load = ("rad", "N m") if device.pto_rotates else ("m", "N")
     per_mode = {
         "position": (position, "m or rad"),
         "velocity": (velocity, "m s-1 or rad s-1"),
         "excitation_force": (by_waves @ equation.inertia.T, "N or N m"),
         "radiation_force": (-state @ equation.radiation_rows.T, "N or N m"),
-        "drag_force": (-drag @ ports[1:], "N or N m"),
+        "drag_force": (-drag @ ports[len(device.ptos) :], "N or N m"),
     }
     along = {
         "stroke": (stroke, length),
@@ -106,7 +123,7 @@ def _named(integrator: TimeIntegrator, trace: Floats) -> xr.Dataset:
         "pto_force": (force, load),
         "friction_force": (friction, load),
         "end_stop_force": (end_stop, load),
-        "absorbed_power": (force * speed, "W"),
+        "absorbed_power": (absorbed, "W"),
     }
     limits = {"stroke_limit": pto.stroke, "max_force": pto.max_force}
     return xr.Dataset(

@@ -11,8 +11,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft
 
+from wecflow.compiling import kernel
 from wecflow.conventions import Complexes, Floats, Integers
+from wecflow.devices.headings import HEADINGS
 from wecflow.waves.bands import Bands, overlap
+from wecflow.waves.directions import spreading
 from wecflow.waves.phases import phases
 from wecflow.waves.seas import SeaStates
 
@@ -43,19 +46,23 @@ class Harmonics:
     def knot_spacing(self) -> float:
         return self.repeat_period / self.knots
 
-    def splines(self, amplitudes: Complexes, transfer: Complexes) -> Floats:
+    def splines(
+        self, amplitudes: Complexes, transfer: Complexes, headings: Integers | None = None
+    ) -> Floats:
         """Spline coefficients ``[knot, signal, record]``, in the precision of ``amplitudes``.
 
-        ``amplitudes`` is ``[harmonic, record]`` and ``transfer`` is ``[harmonic, signal]``.
+        ``amplitudes`` is ``[harmonic, record]`` and ``transfer`` is ``[harmonic, signal]``. With
+        the index of each amplitude's heading, it is ``[harmonic, heading, signal]``.
         """
         gain = 0.5 / np.sinc(self.numbers / self.knots) ** 4
-        shape = (self.knots // 2 + 1, transfer.shape[1], amplitudes.shape[1])
+        shape = (self.knots // 2 + 1, transfer.shape[-1], amplitudes.shape[1])
         spectrum = np.zeros(shape, dtype=amplitudes.dtype)
-        np.multiply(
-            (transfer * gain[:, None]).astype(amplitudes.dtype)[:, :, None],
-            amplitudes[:, None, :],
-            out=spectrum[self.numbers[0] : self.numbers[-1] + 1],
-        )
+        filled = spectrum[self.numbers[0] : self.numbers[-1] + 1]
+        if headings is None:
+            per_metre = (transfer * gain[:, None]).astype(amplitudes.dtype)
+            np.multiply(per_metre[:, :, None], amplitudes[:, None, :], out=filled)
+        else:
+            _from_headings(transfer, headings, amplitudes, gain, filled)
         return np.ascontiguousarray(fft.irfft(spectrum, self.knots, axis=0, norm="forward"))
 
 
@@ -71,6 +78,20 @@ class RandomWaves:
         numbers = self.harmonics.numbers
         edges = (np.append(numbers, numbers[-1] + 1) - 0.5) / repeat_period
         self._hertz = overlap(bands, Bands.from_edges(np.clip(edges, lowest, highest)))
+        self._band = np.minimum(
+            np.searchsorted(bands.upper, numbers / repeat_period), len(bands) - 1
+        )
+
+    def headings(self, seas: SeaStates) -> Integers | None:
+        """The index of one heading for each ``[harmonic, record]``, drawn from its spreading.
+
+        Neighbouring harmonics step through it by the golden ratio, so that a few of them cover it.
+        """
+        if seas.moments is None:
+            return None
+        starts = phases(seas.keys, np.zeros(1, int))[0] / (2 * np.pi)
+        shares = spreading(seas.moments[:, : self._band[-1] + 1], len(HEADINGS))
+        return np.asarray(_drawn(shares, self._band, starts))
 
     def amplitudes(self, seas: SeaStates, precision: type = np.float32) -> Complexes:
         """Complex amplitudes ``[harmonic, record]`` in metres."""
@@ -79,6 +100,40 @@ class RandomWaves:
         found = np.empty(size.shape, dtype=np.result_type(precision, np.complex64))
         found.real, found.imag = size * np.cos(angle), size * np.sin(angle)
         return found
+
+
+@kernel
+def _drawn(shares: Floats, band: Integers, starts: Floats) -> Integers:
+    drawn, below = np.empty((len(band), len(starts)), np.int32), np.full(128, 2.0, np.float32)
+    for record in range(len(starts)):
+        level = np.float64(starts[record])
+        for harmonic in range(len(band)):
+            if harmonic == 0 or band[harmonic] != band[harmonic - 1]:
+                total = np.float32(0)
+                for at in range(shares.shape[2] - 1):
+                    total += shares[record, band[harmonic], at]
+                    below[at] = total
+            level += 0.6180339887498949
+            level -= level >= 1
+            found, step = 0, 64
+            while step:
+                found += step * (below[found + step - 1] <= level)
+                step //= 2
+            drawn[harmonic, record] = found
+    return drawn
+
+
+@kernel
+def _from_headings(
+    transfer: Complexes, headings: Integers, amplitudes: Complexes, gain: Floats, out: Complexes
+) -> None:
+    for harmonic in range(len(headings)):
+        for record in range(headings.shape[1]):
+            wave = gain[harmonic] * amplitudes[harmonic, record]
+            for signal in range(transfer.shape[2]):
+                out[harmonic, signal, record] = (
+                    wave * transfer[harmonic, headings[harmonic, record], signal]
+                )
 
 
 def spline_weights(points: int) -> Floats:

@@ -1,7 +1,7 @@
 """The time-domain solver: each sea state at the step it needs, in batches of lanes."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -61,7 +61,7 @@ class TimeIntegrator:
         """Means over the realisations, and their largest peaks."""
         runs = [
             self._converged(
-                SeaStates(seas.density, seas.bands, realisation_keys(seas.keys, realisation)),
+                replace(seas, keys=realisation_keys(seas.keys, realisation)),
                 np.array([damping, stiffness]),
                 power_caps,
             )
@@ -92,7 +92,7 @@ class TimeIntegrator:
         """
         equation, settings, waves = self.equation, self.settings, self.waves(seas)
         harmonics = waves.harmonics
-        transfer = equation.transfer(harmonics.omega)
+        transfer = equation.transfer(harmonics.omega, seas.moments is not None)
         steps, steps_on_stops = (
             equation.steps_per_knot(
                 harmonics.knot_spacing, settings.max_step, pto[0], pto[1], on_stops
@@ -113,14 +113,14 @@ class TimeIntegrator:
                     record=int(rows[0]),
                 )
             for batch in _batches(rows):
-                splines = harmonics.splines(
-                    waves.amplitudes(seas[batch], equation.precision), transfer
-                )
+                its = seas[batch]
+                amplitudes = waves.amplitudes(its, equation.precision)
+                splines = harmonics.splines(amplitudes, transfer, waves.headings(its))
                 means[:, batch], peaks[:, batch], _ = equation.run(
                     harmonics, splines, pto[:, batch], int(count), settings.run_in, power_caps
                 )
             diverged = ~np.isfinite(means[:, rows]).all(axis=0)
-            touched = (peaks[REACH, rows] > 0.98 * self.device.pto.stroke) | diverged
+            touched = (peaks[REACH, rows] > 0.98) | diverged
             needed = np.maximum(count * (1 + diverged), touched * steps_on_stops[rows])
             steps[rows], pending[rows] = needed, needed > count
         return means, peaks, harmonics.knot_spacing / steps

@@ -1,7 +1,7 @@
 """Classical Runge-Kutta on the Cummins equation, with sea states as lanes.
 
 The coordinates are the device's modes followed by the radiation filters. A state holds all the
-coordinates, then all their rates. Nonlinear forces act through ports: the PTO, then drag points.
+coordinates, then all their rates. Nonlinear forces act through ports: the PTOs, then drag points.
 """
 
 from typing import Any, NamedTuple
@@ -23,8 +23,8 @@ from wecflow.solvers.lanes import (
 
 # Rows of the sums. Each power cap then has two: the power and the time saturated.
 STROKE_SQUARED, FORCE_SQUARED, CONTACT, FIRST_CAP = range(4)
-# Rows of the peaks. The reach is the stroke a step ahead: a step that is too long for the end
-# stops can bounce off them between two samples, so the stroke alone does not show a contact.
+# Rows of the peaks. The reach is the stroke a step ahead, over its limit: a step that is too long
+# for the end stops can bounce off them between two samples, and the stroke show no contact.
 STROKE, FORCE, REACH = range(3)
 # Single-precision sums move to double precision this often, before they lose digits.
 _KNOTS_PER_FLUSH = 32
@@ -40,6 +40,9 @@ class System(NamedTuple):
     ports: Floats
     sections: Floats
     drag_constants: Floats
+    further: Floats
+    """For each PTO after the first: its own damping, its share of the first's, its stiffness, and
+    then the six numbers below."""
     max_force: float
     stroke: float
     stop_stiffness: float
@@ -97,9 +100,7 @@ def integrate(
                 _interpolate(splines, schedule, knot, 0, work.inputs)
             stroke, speed, demand, force = _accelerate(system, pto, work)
             if knot >= 0:
-                _measure(system, caps, stroke, speed, demand, force, work.partial_sums, peaks)
-                reach = larger(magnitude(stroke + step * speed), load(peaks, REACH))
-                store(peaks, REACH, reach)
+                _measure(system, pto, caps, (stroke, speed, demand, force), step, work, peaks)
                 if len(trace):
                     _record(trace, knot * steps_per_knot + substep, work, force)
             _advance(system, work, 0, step / 6, step / 2)
@@ -149,18 +150,47 @@ def _accelerate(system: System, pto: Floats, work: Workspace) -> tuple[Any, Any,
     stroke, speed = combination(ports, 0, trial, 0), combination(ports, 0, trial, rates)
     demand = load(pto, 0) * speed + load(pto, 1) * stroke
     force = clipped(demand, system.max_force)
-    friction = clipped(system.friction_slope * speed, system.friction)
-    overtravel = stroke - clipped(stroke, system.stroke)
-    push = system.stop_stiffness * overtravel + system.stop_damping * speed
-    stop = if_above(overtravel * push, 0.0, push, 0.0)
-    store(forces, 0, force + friction + stop)
-    for port in range(1, len(ports)):
-        relative = combination(ports, port, trial, rates) - load(work.inputs, modes + port - 1)
-        store(forces, port, system.drag_constants[port - 1] * magnitude(relative) * relative)
+    limit, spring, damper = system.stroke, system.stop_stiffness, system.stop_damping
+    along = _resisting(stroke, speed, limit, spring, damper, system.friction, system.friction_slope)
+    store(forces, 0, force + along)
+    ptos = 1 + len(system.further)
+    for port in range(1, ptos):
+        its_stroke, its_speed, its_demand = _demand(system, pto, trial, port)
+        its = system.further[port - 1]
+        along = _resisting(its_stroke, its_speed, its[4], its[5], its[6], its[7], its[8])
+        store(forces, port, clipped(its_demand, its[3]) + along)
+    for point in range(len(ports) - ptos):
+        relative = combination(ports, ptos + point, trial, rates) - load(work.inputs, modes + point)
+        store(forces, ptos + point, system.drag_constants[point] * magnitude(relative) * relative)
     for mode in range(modes):
         linear = combination(system.dynamics, mode, trial, 0) + load(work.inputs, mode)
         store(work.acceleration, mode, linear - combination(system.compliance, mode, forces, 0))
     return stroke, speed, demand, force
+
+
+@inlined
+def _demand(system: System, pto: Floats, trial: Floats, port: int) -> tuple[Any, Any, Any]:
+    """The stroke, the speed and the force before its cap of a PTO after the first."""
+    stroke = combination(system.ports, port, trial, 0)
+    speed = combination(system.ports, port, trial, len(trial) // 2)
+    damping = system.further[port - 1, 0] + system.further[port - 1, 1] * load(pto, 0)
+    return stroke, speed, damping * speed + system.further[port - 1, 2] * stroke
+
+
+@inlined
+def _resisting(
+    stroke: Any,
+    speed: Any,
+    limit: float,
+    spring: float,
+    damper: float,
+    friction: float,
+    slope: float,
+) -> Any:
+    """Friction and the end stops."""
+    overtravel = stroke - clipped(stroke, limit)
+    push = spring * overtravel + damper * speed
+    return clipped(slope * speed, friction) + if_above(overtravel * push, 0.0, push, 0.0)
 
 
 @inlined
@@ -203,22 +233,32 @@ def _update_entry(
 @inlined
 def _measure(
     system: System,
+    pto: Floats,
     caps: Floats,
-    stroke: Any,
-    speed: Any,
-    demand: Any,
-    force: Any,
-    sums: Floats,
+    first: tuple[Any, Any, Any, Any],
+    step: float,
+    work: Workspace,
     peaks: Floats,
 ) -> None:
-    travel = magnitude(stroke)
+    stroke, speed, demand, force = first
+    sums, travel = work.partial_sums, magnitude(stroke)
     _add(sums, STROKE_SQUARED, stroke * stroke)
     _add(sums, FORCE_SQUARED, force * force)
-    _add(sums, CONTACT, if_above(travel, system.stroke, 1.0, 0.0))
     store(peaks, STROKE, larger(travel, load(peaks, STROKE)))
     store(peaks, FORCE, larger(magnitude(force), load(peaks, FORCE)))
     power = force * speed
     at_force_cap = if_above(magnitude(demand), system.max_force, 1.0, 0.0)
+    contact = if_above(travel, system.stroke, 1.0, 0.0)
+    reach = magnitude(stroke + step * speed) * (1 / system.stroke)
+    for port in range(1, 1 + len(system.further)):
+        stroke, speed, demand = _demand(system, pto, work.trial, port)
+        max_force, limit = system.further[port - 1, 3], system.further[port - 1, 4]
+        power += clipped(demand, max_force) * speed
+        at_force_cap = if_above(magnitude(demand), max_force, 1.0, at_force_cap)
+        contact = if_above(magnitude(stroke), limit, 1.0, contact)
+        reach = larger(reach, magnitude(stroke + step * speed) * (1 / limit))
+    _add(sums, CONTACT, contact)
+    store(peaks, REACH, larger(reach, load(peaks, REACH)))
     for index in range(len(caps)):
         _add(sums, FIRST_CAP + 2 * index, smaller(power, caps[index]))
         _add(sums, FIRST_CAP + 2 * index + 1, if_above(power, caps[index], 1.0, at_force_cap))

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from wecflow.conventions import Floats
 from wecflow.devices.model import Device, Pto, electrical
 from wecflow.errors import DivergenceError
 from wecflow.solvers import frequency_tuning
+from wecflow.solvers.exposure import Exposure
 from wecflow.solvers.frequency import FrequencySolver
 from wecflow.solvers.response import COMMON_OUTPUTS, Response
 from wecflow.solvers.time_domain import TimeIntegrator
@@ -54,7 +55,8 @@ class TimeSolver:
         """
         device, radiation = self.device, self.integrator.radiation
         pto = Pto(device.pto.pattern, device.pto.damping or None, device.pto.stiffness or 0.0)
-        linear = replace(device, drag=(), pto=pto)
+        others = tuple(Pto(at.pattern, at.damping, at.stiffness) for at in device.further_ptos)
+        linear = replace(device, drag=(), pto=pto, further_ptos=others)
         bands, periods = device.made_bands, np.arange(5.0, 15.0) / device.pace
         seas = SeaStates.numbered(jonswap(bands, 2 / device.pace**2, periods, "te", 1.0), bands)
         exact = FrequencySolver(linear).solve(seas)
@@ -91,10 +93,17 @@ class TimeSolver:
             return search(self.integrator, seas)
         return self._looked_up(seas)
 
+    @cached_property
+    def _exposure(self) -> Exposure:
+        return Exposure.of(self.device)
+
     def _looked_up(self, seas: SeaStates) -> Floats:
         """Each bin is searched once, in a γ = 1 JONSWAP sea at its centre (de la Torre-Castro)."""
         tuning = self.device.pto.tuning
         found = spectral_parameters(seas.density, seas.bands)
+        if seas.moments is not None:
+            energy = seas.density * seas.bands.width
+            found["hm0"] *= np.sqrt(self._exposure.share(energy, seas.bands, seas.moments))
         sizes = np.array([tuning.hm0_bin, tuning.te_bin])
         places = np.nan_to_num(np.column_stack([found["hm0"], found["te"]])) / sizes
         occupied, bin_of = np.unique(np.floor(places).astype(int), axis=0, return_inverse=True)

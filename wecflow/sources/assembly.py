@@ -18,6 +18,7 @@ from wecflow.readers.places import Places
 from wecflow.readers.records import MODELLED, SYNTHETIC
 from wecflow.readers.run_index import RunIndex
 from wecflow.readers.site_files import stacked
+from wecflow.sources.directions import Directions
 from wecflow.sources.source import Source
 from wecflow.waves.parametric import PERIOD_KINDS, AssumedSea
 
@@ -61,7 +62,7 @@ def source_of(campaign: Campaign, site: str, runs: Sequence[RunIndex]) -> tuple[
         )
     if entry.calibrate and entry.calibrate.thin == "drop":
         assumptions.append("Records with no transfer function are missing: see the coverage.")
-    if entry.depth is None:
+    if entry.depth is None and not entry.nearshore:
         assumptions.append("Deep water, as the site has no 'depth'.")
     if line.shares is not None and not np.isclose(total := line.shares.sum(), 1):
         how = "is scaled to 100%" if entry.rescale else "the rest counts as calm"
@@ -80,9 +81,28 @@ def source_of(campaign: Campaign, site: str, runs: Sequence[RunIndex]) -> tuple[
     is_small = len(line.places) <= MOST_DETAILED_SITES
     detailed = is_small if settings.detail == "auto" else settings.detail == "full"
     assumed = AssumedSea(entry.gamma, entry.depth_m, settings.density, settings.gravity)
-    root = "raw.zarr" if entry.calibrate else "sources.zarr"
+    root = "raw.zarr" if entry.calibrate or entry.nearshore else "sources.zarr"
     depths = _depths(campaign, site, line.places)
-    return Source(site, line, assumed, settings.execution, detailed, depths, root), notes
+    source = Source(site, line, assumed, settings.execution, detailed, depths, root)
+    return replace(source, directions=_directions(campaign, site, line)), notes
+
+
+def _directions(campaign: Campaign, site: str, line: Timeline) -> Directions | None:
+    entry, by_band = campaign.settings.sites[site], "alpha1" in line.polar
+    own = Directions.of(line.parameters, by_band, entry.spread, None)
+    key = problem = ""
+    if own and entry.direction is not None:
+        key, problem = "direction", "these files have directions of their own. Take it out."
+    elif line.polar and not by_band:
+        key, problem = "source", f"these files have {line.polar[0]} but no α1. Add NDBC's d files."
+    elif entry.spread is not None and "r1" in line.polar:
+        key, problem = "spread", "these files have spreads of their own. Take it out."
+    if key:
+        raise campaign.document.error(("sites", site, key), problem)
+    stated = entry.direction
+    if not own and stated is None and entry.nearshore:
+        stated = entry.nearshore.facing or 0.0
+    return own or Directions.of((), False, entry.spread, stated)
 
 
 def _converted(kind: str, gamma: float) -> str:

@@ -52,7 +52,8 @@ def with_reconstruction(
             raise refuse("shapes_from", f"'{entry.shapes_from}' has no spectra. Name a buoy's.")
         rows = None if lender.is_stacked else tuple(lender.places.rows.tolist())
         stride = lender.valid // _LIBRARY_SIZE | 1
-        donor = Donor(entry.shapes_from, tuple(runs[entry.shapes_from]), rows, stride)
+        paths = tuple(path for path, run in runs[entry.shapes_from].items() if run.has_spectra)
+        donor = Donor(entry.shapes_from, paths, rows, stride)
         notes += [Note("warning", text, site) for text in _doubts(line, lender, donor.site)]
     found = Reconstructed(known, _cutoff(line, entry.cutoff_hz), donor)
     if not line.bands:

@@ -45,9 +45,11 @@ class Donor:
 
     def _spectra(self, store: Store, path: str) -> tuple[Floats, Bands]:
         folder, _, number = path.rpartition("/")
-        bands = run_index.from_bytes(store.read_bytes(f"{folder}/index.npz"))[int(number)].bands
+        run = run_index.from_bytes(store.read_bytes(f"{folder}/index.npz"))[int(number)]
+        bands = run.bands
         assert bands
-        values = store.array(path)[:, :, :][:, list(self.rows) if self.rows else slice(None)]
+        columns = slice(1 + len(run.parameters) + len(bands))
+        values = store.array(path)[columns, :, :][:, list(self.rows) if self.rows else slice(None)]
         values = values[:, values[0] == Quality.VALID][:, :: self.stride]
         return values[-len(bands) :].T.astype(float), bands
 

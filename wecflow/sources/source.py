@@ -16,6 +16,7 @@ from wecflow.readers.merging import Timeline
 from wecflow.runtime.layout import Coordinate
 from wecflow.runtime.store import Region
 from wecflow.runtime.variables import coordinates
+from wecflow.sources.directions import Directions
 from wecflow.sources.shapes import Reconstructed
 from wecflow.sources.view import SourceView
 from wecflow.waves.parametric import PERIOD_KINDS, AssumedSea
@@ -55,6 +56,7 @@ class Source:
     """For a source made from another: what else each block of sites depends on."""
     reconstruction: Reconstructed | None = None
     """How its spectra are made from its parameters, if the campaign asks for that."""
+    directions: Directions | None = None
 
     @property
     def group(self) -> str:
@@ -71,14 +73,14 @@ class Source:
             None if self.timeline.bands else self.reconstruction,
         )
         derived = ("te", "flux", "flux_deep") if shapes or set(given) & set(PERIOD_KINDS) else ()
-        parameters = tuple(dict.fromkeys([*given, *derived]))
+        turned = ("direction", *["spread"] * self.directions.by_band) if self.directions else ()
+        parameters = tuple(dict.fromkeys([*given, *derived, *turned]))
         if np.isinf(self.assumed.depth) and not self.timeline.bands:
             parameters = tuple(name for name in parameters if name != "flux_deep")
         line = self.timeline
         kinds = (line.has_ice, bool(line.calms), line.is_ragged, self._resolution)
-        return SourceView(
-            self.group, parameters, line.bands, self.assumed, self.is_dated, shapes, *kinds
-        )
+        described = (self.assumed, self.is_dated, shapes, self.directions)
+        return SourceView(self.group, parameters, line.bands, *described, *kinds)
 
     @property
     def _resolution(self) -> dict[str, Floats | float]:

@@ -1,18 +1,20 @@
 """A source as a work unit sees it: small enough to send, and the same however the source grows."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
-from wecflow.conventions import HOURS_PER_YEAR, Booleans, Floats, Integers, Times
+from wecflow.conventions import HOURS_PER_YEAR, Booleans, Complexes, Floats, Integers, Times
 from wecflow.readers.records import CELL_WIDTHS, Quality
 from wecflow.runtime.store import Region, Store
+from wecflow.sources.directions import Directions, loaded
 from wecflow.sources.shapes import Reconstructed
 from wecflow.waves.bands import Bands
 from wecflow.waves.binning import Widths
+from wecflow.waves.directions import MOMENTS
 from wecflow.waves.monthly import MonthlySums
 from wecflow.waves.parametric import PERIOD_KINDS, AssumedSea
 from wecflow.waves.phases import record_keys
@@ -20,6 +22,9 @@ from wecflow.waves.seas import SeaStates
 from wecflow.waves.shape_metrics import fit_gamma
 from wecflow.waves.shapes import PeriodKind, jonswap
 from wecflow.waves.timeline import durations
+
+Aimed = Callable[[int, Integers, Bands], Complexes]
+"""The moments over a device's headings, on these bands, of some records of one site."""
 
 
 @dataclass(frozen=True)
@@ -50,6 +55,7 @@ class SourceView:
     """False for an occurrence table, whose cells stand in for times."""
     shapes: Reconstructed | None = None
     """What converts the periods of a source with no spectra, in place of ``assumed``."""
+    directions: Directions | None = None
     # These follow from the records, so more records that change them leave the old blocks be.
     has_ice: bool = field(default=False, compare=False)
     has_calms: bool = field(default=False, compare=False)
@@ -90,6 +96,16 @@ class SourceView:
         return (
             self.read(store, names, region) if self.bands else store.read(self.group, names, region)
         )
+
+    def systems(self, store: Store, region: Region) -> tuple[Floats, Floats, Complexes]:
+        """The energy in m², the Te and the moments of each band or wave system, on a last axis."""
+        assert self.directions
+        if self.bands and self.directions.by_band:
+            found = store.read(self.group, ["spectrum", *MOMENTS], region)
+            return found["spectrum"] * self.bands.width, 1 / self.bands.centre, loaded(found)
+        sea = store.read(self.group, self.directions.inputs(self.parameters), region)
+        shares, te, moments = self.directions.systems(sea)
+        return shares * (sea["hm0"] ** 2 / 16)[..., None], te, moments
 
     @property
     def context(self) -> tuple[str, ...]:
@@ -163,8 +179,15 @@ class LoadedSeas:
     """A region's sea states, with made spectra on the bands ``made``."""
 
     def __init__(
-        self, store: Store, source: SourceView, region: Region, shape: Shape, made: Bands
+        self,
+        store: Store,
+        source: SourceView,
+        region: Region,
+        shape: Shape,
+        made: Bands,
+        aimed: Aimed | None = None,
     ) -> None:
+        self._aimed = aimed
         self._store, self._source, self._shape, self._made = store, source, shape, made
         period = shape.match if isinstance(shape, Jonswap) else "te"
         if isinstance(shape, Reconstructed):
@@ -178,6 +201,12 @@ class LoadedSeas:
 
     def states(self, site: int, records: Integers, seed: int) -> tuple[SeaStates, Floats | None]:
         """Some records of one site, and the γ of each if it was fitted."""
+        seas, gamma = self._head_on(site, records, seed)
+        if self._aimed:
+            seas = replace(seas, moments=self._aimed(site, records, seas.bands))
+        return seas, gamma
+
+    def _head_on(self, site: int, records: Integers, seed: int) -> tuple[SeaStates, Floats | None]:
         sea = {name: values[site, records] for name, values in self._sea.items()}
         keys = record_keys(seed, self.sites[site], self.time[records].astype(np.int64))
         shape, bands = self._shape, cast(Bands, self._source.bands)

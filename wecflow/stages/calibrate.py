@@ -1,4 +1,4 @@
-"""The calibrate stage: apply a site's transfer functions to every record."""
+"""The calibrate stage: apply a site's transfer functions to every record, and then any shoaling."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from wecflow.campaign.fingerprint import fingerprint
-from wecflow.campaign.schema.site import CalibrationSettings
+from wecflow.campaign.schema.site import SiteSettings
 from wecflow.climate.calibration import Grouping, Transfer, group_of
 from wecflow.conventions import Floats, Integers
 from wecflow.notes import Note
@@ -17,8 +17,10 @@ from wecflow.runtime.units import Job, Unit
 from wecflow.sources.reconstructing import after_calibration
 from wecflow.sources.source import Source
 from wecflow.sources.view import SourceView
-from wecflow.stages import ingest, transfer
+from wecflow.stages import ingest, nearshore, transfer
+from wecflow.stages.nearshore import Shoaling
 from wecflow.stages.plan_builder import PlanBuilder
+from wecflow.waves.directions import MOMENTS
 from wecflow.waves.parametric import PERIOD_KINDS
 
 VERSION = 2
@@ -44,47 +46,77 @@ class _Functions:
         }
 
 
-def plan(builder: PlanBuilder, raw: Source, settings: CalibrationSettings) -> Source:
-    """The calibrated source, which every later stage takes like any other."""
-    fitted = transfer.plan(builder, raw, settings)
-    line = raw.timeline
-    if line.bands:
-        text = "Calibration keeps Hm0 and the periods, and not the spectra."
-        builder.notes.append(Note("warning", text, raw.name))
-    kept = tuple(name for name in line.parameters if name in _KEPT + FURTHER * (not line.bands))
-    upstream = {row: fingerprint(VERSION, mark) for row, mark in fitted.marks.items()}
-    source = replace(
-        raw,
-        timeline=replace(line, parameters=kept, bands=None),
-        root="sources.zarr",
-        upstream=upstream,
-        reconstruction=after_calibration(raw.reconstruction, len(fitted.variables) > 1),
-    )
+def plan(builder: PlanBuilder, raw: Source, settings: SiteSettings) -> Source:
+    """The calibrated and shoaled source, which every later stage takes like any other."""
+    source, shoaling = replace(raw, root="sources.zarr"), None
+    if fitted := settings.calibrate and transfer.plan(builder, raw, settings.calibrate):
+        source = _without_spectra(builder, source, len(fitted.variables) > 1)
+    matched = source.view
+    if settings.nearshore:
+        source, shoaling, notes = nearshore.plan(source, settings.nearshore)
+        builder.notes += notes
+    marks = fitted.marks if fitted else {block.chunk[0]: "" for block in raw.site_blocks}
+    upstream = {row: fingerprint(VERSION, mark, shoaling) for row, mark in marks.items()}
+    source = replace(source, upstream=upstream)
     units = []
     for block, raw_block in zip(source.blocks, raw.blocks, strict=True):
-        functions = _Functions(
-            fitted.url, fitted.group, fitted.rows[block.region[0]], fitted.variables, fitted.by
+        functions, needs = None, raw_block.needs
+        if fitted:
+            rows = fitted.rows[block.region[0]]
+            functions = _Functions(fitted.url, fitted.group, rows, fitted.variables, fitted.by)
+            needs += () if fitted.url else (fitted.marks[block.chunk[0]],)
+        compute = partial(
+            _calibrate, raw.view, matched, functions, shoaling, source.view, block.region
         )
-        needs = (*raw_block.needs, *([] if fitted.url else [fitted.marks[block.chunk[0]]]))
-        compute = partial(_calibrate, raw.view, source.view, functions, block.region)
-        units.append(
-            Unit(block.label, block.needs[0], compute, needs, block.chunk, 0.04 + 1e-7 * block.size)
+        seconds = (
+            0.04 + (1e-7 + 1e-6 * bool(shoaling) * len(source.timeline.bands or "1")) * block.size
         )
+        units.append(Unit(block.label, block.needs[0], compute, needs, block.chunk, seconds))
     builder.add(Job("calibrate", source.group, units, ingest.layout(source)))
     return source
 
 
+def _without_spectra(builder: PlanBuilder, source: Source, matches_te: bool) -> Source:
+    line, own = source.timeline, source.directions
+    if line.bands:
+        text = "Calibration keeps Hm0 and the periods, and not the spectra."
+        builder.notes.append(Note("warning", text, source.name))
+    carried = _KEPT + (("direction", "spread") if line.bands else FURTHER)
+    given = source.view.parameters if line.bands else line.parameters
+    return replace(
+        source,
+        timeline=replace(line, parameters=tuple(at for at in given if at in carried), bands=None),
+        reconstruction=after_calibration(source.reconstruction, matches_te),
+        directions=own and replace(own, by_band=False),
+    )
+
+
 def _calibrate(
-    raw: SourceView, target: SourceView, functions: _Functions, region: Region, store: Store
+    raw: SourceView,
+    matched: SourceView,
+    functions: _Functions | None,
+    shoaling: Shoaling | None,
+    target: SourceView,
+    region: Region,
+    store: Store,
 ) -> None:
-    names = [name for name in target.parameters if name in _KEPT + FURTHER]
-    given = store.read(raw.group, [*names, "quality"], region)
-    group = group_of(raw.times(store, region), functions.by)
-    found = _matched(given, functions.load(store), group)
-    quality = given["quality"]
-    quality[np.isnan(found["hm0"]) & (quality == Quality.VALID)] = Quality.MISSING
-    found |= ingest.derived(store, target, found)
-    store.write(target.group, found | {"quality": quality}, region)
+    time = raw.times(store, region)
+    if functions:
+        names = [name for name in matched.parameters if name in _KEPT + FURTHER]
+        given = store.read(raw.group, [*names, "quality"], region)
+        group = group_of(time, functions.by, given.get("direction"))
+        found = _matched(given, functions.load(store), group)
+        found["quality"] = quality = given["quality"]
+        quality[np.isnan(found["hm0"]) & (quality == Quality.VALID)] = Quality.MISSING
+        found |= ingest.derived(store, matched, found)
+    else:
+        by_band = ["spectrum", *MOMENTS * bool(raw.directions and raw.directions.by_band)]
+        found = store.read(
+            raw.group, [*raw.parameters, "quality", *by_band * bool(raw.bands)], region
+        )
+    if shoaling:
+        found |= shoaling.carried(found, time)
+    store.write(target.group, found, region)
 
 
 def _matched(

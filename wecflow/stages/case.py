@@ -6,7 +6,9 @@ from wecflow.campaign.configurations import Configuration
 from wecflow.campaign.fingerprint import fingerprint
 from wecflow.campaign.names import path_name
 from wecflow.energy.shape_errors import ShapeError
+from wecflow.stages.aim import Aim
 from wecflow.stages.estimate.estimator import MethodPlan
+from wecflow.stages.plan_builder import Folders
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +23,9 @@ class Case:
     """The sites outside the device's depth range. If that is all of them, there is no plan."""
     shape_error: ShapeError | None = None
     """At a site with no spectra, what the assumed ones did at the reference buoys."""
+    aim: Aim | None = None
+    if_faced: Folders | None = None
+    """For a device with no facing, what its best one would give."""
 
     @property
     def path(self) -> str:

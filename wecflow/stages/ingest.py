@@ -1,7 +1,7 @@
 """The ingest stage: gather the runs that were read into one dataset per source."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -15,10 +15,12 @@ from wecflow.runtime.layout import Layout
 from wecflow.runtime.store import Region, Store
 from wecflow.runtime.units import Job, Unit
 from wecflow.runtime.variables import coordinates, variables
+from wecflow.sources.directions import stored
 from wecflow.sources.source import Source
 from wecflow.sources.view import SourceView
 from wecflow.stages.read import unit_of
-from wecflow.waves.bands import Bands, rebin
+from wecflow.waves.bands import Bands, at_centres, rebin
+from wecflow.waves.directions import MOMENTS, from_polar
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +30,7 @@ class _Part:
     path: str
     parameters: tuple[str, ...]
     bands: Bands | None
+    polar: tuple[str, ...]
     rows: Integers | slice
     times: Integers | slice
 
@@ -59,6 +62,8 @@ def layout(source: Source) -> Layout:
     arrays = variables(["quality", *source.view.parameters], "site", "time")
     if bands := line.bands:
         arrays |= variables(["spectrum"], "site", "time", "frequency")
+        if source.directions and source.directions.by_band:
+            arrays |= variables(MOMENTS, "site", "time", "frequency")
         axes |= coordinates(
             "frequency",
             frequency=bands.centre,
@@ -74,6 +79,8 @@ def layout(source: Source) -> Layout:
     }
     if shapes := source.view.shapes:
         facts["reconstruction"] = shapes.facts
+    if source.directions:
+        facts["directions"] = asdict(source.directions)
     dropped = {f"dropped_{reason}": count for reason, count in line.dropped.items()}
     return Layout(axes, arrays, source.chunks, facts | dropped)
 
@@ -99,7 +106,14 @@ def _parts(numbers: Integers, rows: Integers, runs: Sequence[tuple[str, RunIndex
         for number in np.unique(run[run != ABSENT]):
             (path, index), its = runs[number], np.flatnonzero(run == number)
             parts.append(
-                _Part(path, index.parameters, index.bands, _compact(row[its]), _compact(its))
+                _Part(
+                    path,
+                    index.parameters,
+                    index.bands,
+                    index.polar,
+                    _compact(row[its]),
+                    _compact(its),
+                )
             )
     return parts
 
@@ -124,6 +138,7 @@ def _gather(
     shape, bands = (len(sites), region[1].stop - region[1].start), source.bands
     arrays = {at: np.full(shape, np.nan, np.float32) for at in ("quality", *source.parameters)}
     spectra = np.full((*shape, len(bands or ())), np.nan, dtype=np.float32)
+    polar = {name: np.full_like(spectra, np.nan) for part in parts for name in part.polar}
     first, last = int(sites.min()), int(sites.max())
     for part in parts:
         values = store.array(part.path)[:, first : last + 1][:, :, part.rows][:, sites - first]
@@ -133,7 +148,11 @@ def _gather(
                 arrays[name][:, part.times] = column
         if bands and part.bands:
             own = np.moveaxis(values[len(names) :], 0, -1)
-            spectra[:, part.times] = rebin(own, part.bands, bands)
+            banded = np.split(own, own.shape[-1] // len(part.bands), axis=-1)
+            if "hm0" in names:
+                spectra[:, part.times] = rebin(banded.pop(0), part.bands, bands)
+            for name, its in zip(part.polar, banded, strict=True):
+                polar[name][:, part.times] = at_centres(its, part.bands, bands)
     icy, in_no_file = np.unpackbits(flags, axis=1, count=shape[1]).view(bool)
     arrays["quality"][:, in_no_file] = absent
     if np.isnan(arrays["quality"]).any():
@@ -142,6 +161,9 @@ def _gather(
     arrays["quality"][is_missing & icy] = Quality.ICE
     if bands:
         arrays["spectrum"] = spectra
+        if source.directions and source.directions.by_band:
+            polar.setdefault("alpha1", np.full_like(spectra, np.nan))
+            arrays |= stored(from_polar(polar, source.directions.spread), spectra, bands)
     else:
         given = {name: arrays[name] for part in parts for name in part.parameters}
         given["hm0"] = arrays["hm0"]
@@ -149,4 +171,6 @@ def _gather(
             if name not in ("hm0", *CELL_WIDTHS):
                 values[arrays["quality"] > 0] = np.nan
         arrays |= derived(store, source, arrays)
+    if source.directions:
+        arrays |= source.directions.described(arrays)
     store.write(source.group, arrays, region)

@@ -15,26 +15,27 @@ from wecflow.runtime.units import Details, Job, Unit
 from wecflow.runtime.variables import coordinates, variables
 from wecflow.sources.source import Source
 from wecflow.sources.view import Jonswap, LoadedSeas, Shape, SourceView
+from wecflow.stages.aim import Aim
 
 _PER_CAP = ("absorbed_power", "saturation")
 _SECONDS_TO_MAKE = 1e-5
 
 
-def group_of(model: SharedSolver, shape: Shape, source: Source) -> str:
+def group_of(model: SharedSolver, shape: Shape, source: Source, aim: Aim | None) -> str:
     """Named by its settings, so that a changed device never writes over old results."""
-    mark = fingerprint(model.key, shape)[:12]
+    mark = fingerprint(model.key, shape, *([aim.key] if aim else []))[:12]
     return f"responses.zarr/{path_name(source.name)}/{model.name}-{mark}"
 
 
-def job(model: SharedSolver, shape: Shape, source: Source) -> Job:
-    group, solver = group_of(model, shape, source), model.solver
+def job(model: SharedSolver, shape: Shape, source: Source, aim: Aim | None) -> Job:
+    group, solver = group_of(model, shape, source, aim), model.solver
     each = solver.seconds_per_sea_state + _SECONDS_TO_MAKE * bool(shape)
     units = [
         Unit(
             f"{group.rpartition('/')[2]} at {block.label}",
-            fingerprint(group, block.needs),
-            partial(_simulate, model, shape, source.view, group, block.region),
-            block.needs,
+            fingerprint(group, needs := (*block.needs, *(aim.needs(block) if aim else ()))),
+            partial(_simulate, model, shape, aim, source.view, group, block.region),
+            needs,
             block.chunk,
             0.01 + block.size * each,
         )
@@ -59,18 +60,28 @@ def job(model: SharedSolver, shape: Shape, source: Source) -> Job:
     return Job("simulate", group, units, layout)
 
 
+def seas_for(
+    model: SharedSolver,
+    shape: Shape,
+    aim: Aim | None,
+    source: SourceView,
+    region: Region,
+    store: Store,
+) -> LoadedSeas:
+    aimed = aim.loaded(store, source, region, by_band=shape is None) if aim else None
+    return LoadedSeas(store, source, region, shape, model.solver.device.made_bands, aimed)
+
+
 def _simulate(
     model: SharedSolver,
     shape: Shape,
+    aim: Aim | None,
     source: SourceView,
     group: str,
     region: Region,
     store: Store,
 ) -> Details:
-    loaded, runner = (
-        LoadedSeas(store, source, region, shape, model.solver.device.made_bands),
-        TimedSolver(model),
-    )
+    loaded, runner = seas_for(model, shape, aim, source, region, store), TimedSolver(model)
     arrays: dict[str, Floats] = {}
     for site in np.flatnonzero(loaded.valid.any(axis=1)).tolist():
         records = np.flatnonzero(loaded.valid[site])

@@ -51,8 +51,15 @@ def quantity(name: str, sea: Mapping[str, Floats]) -> Floats:
 def plan(builder: PlanBuilder, raw: Source, settings: CalibrationSettings) -> Fitted:
     if not raw.is_dated:
         raise InputError("an occurrence table has no times, so it cannot be calibrated.")
-    if settings.transfer:
-        return _reused(builder, raw, settings)
+    fitted = _reused(builder, raw, settings) if settings.transfer else None
+    if (fitted or settings).by == "sector" and (
+        not raw.directions or raw.directions.stated is not None
+    ):
+        raise InputError(
+            "calibration by sector needs this site's directions. Add them, or change 'by'."
+        )
+    if fitted:
+        return fitted
     reference = builder.sources[str(settings.reference)]
     places = reference.timeline.places
     rows, near = _paired_sites(raw, settings, places.latitude, places.longitude, reference.name)
@@ -146,7 +153,7 @@ def _described(settings: CalibrationSettings, names: Sequence[str], pairing: Pai
         f"Quantiles of {' and '.join(names)} are matched to '{settings.reference}' from {first} to "
         f"{last}, pairing {how}. {follows[names[-1]]}. Beyond the fitted range, the last "
         "quantile's ratio holds."
-    )
+    ) + " A sector with too few pairs takes the function of them all." * (settings.by == "sector")
 
 
 def _fit(
@@ -172,13 +179,17 @@ def _fit(
             (raw, reference), (own_rows, rows), pairing.sides, strict=True
         )
     )
-    groups = group_of(pairing.time, settings.by)
-    fits = [
-        Transfer.fit(quantity(name, ours), quantity(name, theirs), groups, len(labels))
-        for name in names
-    ]
+    groups = group_of(pairing.time, "none" if settings.by == "sector" else settings.by)
+    fit = partial(Transfer.fit, group=groups, groups=len(labels))
+    if settings.by == "sector":
+        side = pairing.sides[0]
+        angle = np.radians(store.read_rows(raw.group, "direction", own_rows, side.span))
+        direction = np.degrees(np.arctan2(side.values(np.sin(angle)), side.values(np.cos(angle))))
+        sector = group_of(pairing.time, "sector", direction)
+        fit = partial(Transfer.by_sector, sector=sector, least=settings.least_pairs)
+    fits = [fit(quantity(name, ours), quantity(name, theirs)) for name in names]
     source, target, pairs = (
-        np.stack([getattr(fit, part) for fit in fits], axis=1)
+        np.stack([getattr(one, part) for one in fits], axis=1)
         for part in ("source", "reference", "pairs")
     )
     pairs *= near[:, None, None]

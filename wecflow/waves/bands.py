@@ -67,6 +67,15 @@ def rebin(density: Floats, source: Bands, target: Bands) -> Floats:
     return moved.reshape(*density.shape[:-1], len(target))
 
 
+def at_centres(values: Floats, source: Bands, target: Bands) -> Floats:
+    """Values ``[..., band]`` that are not densities, on other bands, or NaN beyond these."""
+    if source.matches(target):
+        return values
+    band = np.minimum(np.searchsorted(source.upper, target.centre), len(source) - 1)
+    is_inside = (source.lower[band] <= target.centre) & (target.centre <= source.upper[band])
+    return np.where(is_inside, values[..., band], np.nan)
+
+
 def common_bands(grids: Sequence[Bands]) -> Bands:
     """The coarsest bands onto which all the grids move with no change of shape."""
     if all(grid.matches(grids[0]) for grid in grids):

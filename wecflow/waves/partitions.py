@@ -48,6 +48,11 @@ def combined_periods(sea: Mapping[str, Floats], is_model: bool) -> tuple[Floats,
         return moments[1] / m0, np.sqrt(m0 / moments[2])
 
 
+def te_of(part: str, sea: Mapping[str, Floats]) -> Floats:
+    kind = str(_kind(part, sea))
+    return sea[f"{kind}_{part}"] / RATIOS["model"][kind][int(part == "wind_sea")]
+
+
 def sea_types(sea: Mapping[str, Floats]) -> Floats:
     """Each record's place in `SEA_TYPES`, or NaN, from ``hm0`` and ``hm0_wind_sea``.
 

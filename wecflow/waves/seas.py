@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wecflow.conventions import Booleans, Floats, Integers
+from wecflow.conventions import Booleans, Complexes, Floats, Integers
 from wecflow.waves.bands import Bands
 from wecflow.waves.phases import record_keys
 
@@ -16,6 +16,8 @@ class SeaStates:
     density: Floats
     bands: Bands
     keys: Integers
+    moments: Complexes | None = None
+    """Each band's spreading ``[record, band, 2]`` over the device's headings. None is head on."""
 
     def __post_init__(self) -> None:
         if self.density.shape != (len(self.keys), len(self.bands)):
@@ -34,4 +36,5 @@ class SeaStates:
         return len(self.keys)
 
     def __getitem__(self, rows: slice | Integers | Booleans) -> "SeaStates":
-        return SeaStates(self.density[rows], self.bands, self.keys[rows])
+        moments = None if self.moments is None else self.moments[rows]
+        return SeaStates(self.density[rows], self.bands, self.keys[rows], moments)

@@ -1,14 +1,18 @@
 """The schema of one entry under ``devices``."""
 
+import math
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
 from wecflow.campaign.schema.layout import LayoutSettings
 from wecflow.campaign.schema.section import (
+    Bearing,
+    Choices,
     Count,
     Fraction,
     Name,
+    Named,
     NonNegative,
     Number,
     Positive,
@@ -17,6 +21,51 @@ from wecflow.campaign.schema.section import (
 
 Matrix = list[Number] | list[list[Number]]
 """One value per mode for a diagonal matrix, or all of its rows."""
+
+
+Point = tuple[Number, Number, Number]
+Facing = Bearing | Literal["best", "waves"]
+_AXES = {"x": (1, 0, 0), "y": (0, 1, 0), "z": (0, 0, 1)}
+
+
+class BodySettings(Section):
+    """What the coefficients do not say of a body, or say wrongly."""
+
+    centre: Point | None = None
+    """The point that its rotations in the file are about, m. With `mass`, its centre of gravity."""
+    mass: Positive | None = None
+    """kg"""
+    inertia: Positive | tuple[Positive, Positive, Positive] | None = None
+    """About x, y and z through its centre, or one value for all, kg m²."""
+
+
+class JointSettings(Section):
+    """One way for a body to move on another. It is a mode, known by the joint's name."""
+
+    kind: Literal["hinge", "slider"] = "hinge"
+    """A hinge's mode is in radians, and a slider's in metres."""
+    body: Name
+    """The body that it moves, by name or number, with any that are joined to that one."""
+    to: Name = "seabed"
+    """The body that carries it."""
+    at: Point | None = None
+    """A point on a hinge's axis, in the coordinates of the coefficients, m."""
+    axis: Literal["x", "y", "z"] | Point | None = None
+    """By default y for a hinge, and z for a slider."""
+
+    @property
+    def direction(self) -> tuple[float, ...]:
+        axis = self.axis or ("y" if self.at else "z")
+        vector = _AXES[axis] if isinstance(axis, str) else axis
+        return tuple(part / math.hypot(*vector) for part in vector)
+
+    @model_validator(mode="after")
+    def _is_placed(self) -> Self:
+        if (self.kind == "hinge") != (self.at is not None):
+            raise ValueError("a hinge needs 'at', a point on its axis, and a slider takes none")
+        if self.axis == (0, 0, 0):
+            raise ValueError("the axis has no direction")
+        return self
 
 
 class DragSettings(Section):
@@ -31,7 +80,7 @@ class DragSettings(Section):
     z: Number = Field(le=0)
     """Height of the point above still water, m: zero or negative."""
     x: Number = 0.0
-    """Distance of the point from the origin along the waves' direction, m."""
+    """Distance of the point from the origin along the waves that meet it head on, m."""
     lever: Number | None = None
     """For a rotation, the point's travel per radian, m."""
     direction: Literal["horizontal", "vertical"] | None = None
@@ -90,6 +139,8 @@ class PtoSettings(Section):
 
     pattern: list[Number] | None = None
     """One weight per mode. A device with one mode needs none."""
+    mode: int | str | None = None
+    """In place of a pattern, the one mode or joint that it acts on."""
     damping: NonNegative | Literal["optimal"]
     """N s/m, or N m s for a rotation. `optimal` tunes it to each sea state."""
     stiffness: Number | Literal["optimal"] = 0.0
@@ -155,10 +206,20 @@ class DeviceSettings(OutputSettings):
     """A library device, or the YAML file of one you built. Other keys override its own."""
     hydrodynamics: str
     """A WAMIT, NEMOH, Capytaine or BEMIO file."""
-    modes: list[int | str] | None = Field(default=None, min_length=1)
-    """WAMIT numbers or names. By default, every mode in the file."""
+    modes: list[int | str | dict[Name, Number]] | None = Field(default=None, min_length=1)
+    """WAMIT numbers or names, or combinations such as `{1: 5, 5: 1}`. By default every mode in the
+    file or, with `joints`, none."""
+    joints: Named[JointSettings] = {}
+    """Hinges and sliders, whose modes follow those of `modes`."""
+    bodies: Named[BodySettings] = {}
+    """By name or number."""
     heading: Number = 0.0
-    """Wave heading to read, degrees."""
+    """The heading of the waves that meet it head on, degrees."""
+    symmetry: Choices[Literal["xz", "yz", "axial"]] | None = None
+    """The hull's mirror planes, or `axial` for a body of revolution. They extend the headings."""
+    facing: Facing | None = None
+    """Waves from this bearing meet it head on. `best` finds it for each site, and `waves` turns
+    it to each record's mean direction. Without it, all waves meet it head on."""
     length_scale: Positive | None = None
     """WAMIT's length scale, which its numeric files do not state."""
     mass: Literal["equilibrium"] | Matrix | None = None
@@ -171,8 +232,12 @@ class DeviceSettings(OutputSettings):
     """The points at which drag acts."""
     mooring: MooringSettings = MooringSettings()
     """Linear forces beside the hydrostatic one."""
-    pto: PtoSettings
-    """The power take-off."""
+    pto: PtoSettings | Annotated[list[PtoSettings], Field(min_length=1)]
+    """The power take-off, or a list of them."""
+
+    @property
+    def ptos(self) -> list[PtoSettings]:
+        return self.pto if isinstance(self.pto, list) else [self.pto]
 
 
 class MatrixDeviceSettings(OutputSettings, LayoutSettings):
@@ -182,6 +247,19 @@ class MatrixDeviceSettings(OutputSettings, LayoutSettings):
     """A CSV or xlsx file over Hm0 and a period. A glob gives a device per file."""
     efficiency: Fraction = 1.0
     """For a matrix of absorbed power, the share that becomes output."""
+    loss_by_angle: dict[
+        Annotated[Number, Field(ge=-180, le=180)], Annotated[Number, Field(ge=0, le=1)]
+    ] = {}
+    """The share of the power that is lost, by degrees from `facing` to a record's mean direction.
+    It is the same on both sides, unless there are negative angles, which are anticlockwise."""
+    facing: Facing | None = None
+    """The bearing that `loss_by_angle` is counted from, `best`, or `waves` for no loss."""
+
+    @model_validator(mode="after")
+    def _has_both(self) -> Self:
+        if bool(self.loss_by_angle) != (self.facing is not None):
+            raise ValueError("a matrix needs both 'facing' and 'loss_by_angle', or neither")
+        return self
 
 
 class MeasuredDeviceSettings(OutputSettings, LayoutSettings):

@@ -75,8 +75,8 @@ class IecMethod(_Binned):
     """A matrix of capture width from a record of power, after IEC TS 62600-100 and -102."""
 
     kind: Literal["iec-matrix"] = "iec-matrix"
-    axes: dict[Literal["tp", "tz", "epsilon_0", "nu", "epsilon_j"], Positive] = {}
-    """Further axes with their bin widths, as in `{nu: 0.1}`."""
+    axes: dict[Literal["tp", "tz", "epsilon_0", "nu", "epsilon_j", "direction"], Positive] = {}
+    """Further axes with their bin widths, as in `{nu: 0.1}` or `{direction: 30}`."""
     from_site: Name | None = None
     """The site whose record makes the matrix. By default each site uses its own."""
     interpolate: bool = True

@@ -17,6 +17,7 @@ Number = Annotated[float, BeforeValidator(_not_a_switch)]
 Positive = Annotated[Number, Field(gt=0)]
 NonNegative = Annotated[Number, Field(ge=0)]
 Fraction = Annotated[Number, Field(gt=0, le=1)]
+Bearing = Annotated[Number, Field(ge=-180, le=360)]
 Count = Annotated[int, BeforeValidator(_not_a_switch), Field(ge=1)]
 
 

@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from wecflow.campaign.schema.layout import LayoutSettings
 from wecflow.campaign.schema.section import (
+    Bearing,
     Count,
     Name,
     Named,
@@ -88,8 +89,8 @@ class CalibrationSettings(Dated):
     """The site, a grid or a buoy, whose distribution to take."""
     transfer: str | None = None
     """In place of a reference, functions fitted before: a `STORE/calibration.zarr/SITE`."""
-    by: Literal["season", "month", "none"] = "season"
-    """One transfer function for each of these."""
+    by: Literal["season", "month", "sector", "none"] = "season"
+    """One transfer function for each of these. A sector is 45° of the source's mean direction."""
     second: Literal["te", "flux", "none"] = "te"
     """What is matched beside Hm0. The other of Te and the flux follows from the two."""
     hold_out: list[int] = []
@@ -110,6 +111,17 @@ class CalibrationSettings(Dated):
         return self
 
 
+class NearshoreSettings(Section):
+    """Linear shoaling and refraction from the site's `depth`, over straight, parallel contours."""
+
+    depth: Positive
+    """The depth at the device, m."""
+    facing: Bearing | None = None
+    """The bearing from the shore straight out to sea. Without it, each record comes straight in."""
+    breaking: Annotated[Number, Field(ge=0.2, le=1.5)] | Literal[False] = 0.6
+    """The highest Hm0 over the depth."""
+
+
 class SiteSettings(Dated, LayoutSettings):
     """A source of waves: a buoy, named points, a folder of sites, a grid or an occurrence table."""
 
@@ -128,6 +140,13 @@ class SiteSettings(Dated, LayoutSettings):
     cutoff_hz: Annotated[Number, Field(ge=0.25, le=5)] | Literal["none"] | None = None
     """Where the spectra behind the periods end, for `reconstructed`. By default `none` for a wave
     model, whose periods include a tail, and otherwise 0.5, as for a buoy."""
+    direction: Bearing | None = None
+    """Where the waves come from, for a source that gives no direction."""
+    spread: Annotated[Number, Field(ge=0, le=81)] | None = None
+    """The circular spread about a mean direction, in degrees, where a source gives none. By default
+    30."""
+    nearshore: NearshoreSettings | None = None
+    """Carry the waves in to the device's depth."""
     box: BoxSettings | None = None
     """The part of a grid to use."""
     points: Named[PointSettings] = {}

@@ -25,6 +25,8 @@ class Solution:
     added_mass: Floats
     radiation_damping: Floats
     excitation: Complexes
+    """``[omega, heading, force]``"""
+    headings: Floats
     version: str
 
 
@@ -45,6 +47,13 @@ def solve(hull: Hull, sector: Sector, omega: Floats, *, rough: bool = False) -> 
         result = solver.solve(problem, keep_details=False, _check_wavelength=False)
         return np.array([result.forces[mode] for mode in hull.modes])
 
+    def on_fixed_hull(case: dict[str, Any], heading: float) -> Complexes:
+        fixed = capytaine.DiffractionProblem(wave_direction=heading, **case)
+        incident = capytaine.bem.airy_waves.froude_krylov_force(fixed)
+        return forces(fixed) + np.array([incident[mode] for mode in hull.modes])
+
+    # A hull's symmetry gives the other headings.
+    headings = np.radians(np.arange(0, 91, 15) if isinstance(hull, Flap) else [0])
     radiation, excitation = [], []
     for value in omega:
         case = {
@@ -56,9 +65,7 @@ def solve(hull: Hull, sector: Sector, omega: Floats, *, rough: bool = False) -> 
         }
         moving = [capytaine.RadiationProblem(radiating_dof=mode, **case) for mode in hull.modes]
         radiation.append(np.column_stack([forces(problem) for problem in moving]))
-        fixed = capytaine.DiffractionProblem(**case)
-        incident = capytaine.bem.airy_waves.froude_krylov_force(fixed)
-        excitation.append(forces(fixed) + np.array([incident[mode] for mode in hull.modes]))
+        excitation.append([on_fixed_hull(case, heading) for heading in headings])
         _release_matrices(capytaine)
     per_velocity = np.array(radiation) / omega[:, None, None]
     return Solution(
@@ -66,6 +73,7 @@ def solve(hull: Hull, sector: Sector, omega: Floats, *, rough: bool = False) -> 
         added_mass=per_velocity.real / omega[:, None, None],
         radiation_damping=per_velocity.imag,
         excitation=np.array(excitation),
+        headings=headings,
         version=capytaine.__version__,
     )
 

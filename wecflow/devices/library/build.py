@@ -15,7 +15,7 @@ from wecflow.conventions import DENSITY, GRAVITY, Floats
 from wecflow.devices.library import buoys, flaps
 from wecflow.devices.library.bem import Solution, solve
 from wecflow.devices.library.design import Design
-from wecflow.devices.library.hulls import Hull
+from wecflow.devices.library.hulls import Flap, Hull
 from wecflow.devices.library.panels import Sector, sector
 from wecflow.errors import InputError, suggest
 
@@ -73,12 +73,15 @@ def _described(
     dimensions = design.dimensions(changes)
     model = design.model(dimensions)
     from_paper, assumed = design.sources(dimensions)
+    symmetry = ["xz", "yz"] if isinstance(model.hull, Flap) else ["axial"]
     return model.hull, {
         "name": name,
         "summary": design.summary,
         "reference": design.reference,
         "dimensions": dimensions,
-        "settings": _rounded({"hydrodynamics": f"{name}.nc", **model.settings}),
+        "settings": _rounded(
+            {"hydrodynamics": f"{name}.nc", "symmetry": symmetry, **model.settings}
+        ),
         "from_paper": from_paper + model.from_paper,
         "assumed": assumed + model.assumed,
     }
@@ -137,7 +140,7 @@ def _physical(solution: Solution) -> tuple[Solution, float]:
 def _dataset(hull: Hull, panels: Sector, solution: Solution, repair: float) -> xr.Dataset:
     """Laid out as Capytaine 3 exports it, without the times of the run."""
     square = ("influenced_dof", "radiating_dof")
-    force = solution.excitation[:, None, :]
+    force = solution.excitation
     return xr.Dataset(
         {
             "added_mass": (("omega", *square), solution.added_mass),
@@ -156,7 +159,7 @@ def _dataset(hull: Hull, panels: Sector, solution: Solution, repair: float) -> x
             "radiating_dof": hull.modes,
             "body": list(hull.volumes),
             "complex": ["re", "im"],
-            "wave_direction": [0.0],
+            "wave_direction": solution.headings,
             "rho": DENSITY,
             "g": GRAVITY,
             "water_depth": hull.depth,

@@ -81,6 +81,7 @@ def _coefficients(
         added_mass=mass * stacked("added_mass/all", sum(sizes)),
         radiation_damping=rate * stacked("radiation_damping/all", sum(sizes)),
         excitation=np.asarray(weight * force[..., heading], dtype=complex),
+        by_heading=dict(zip(headings.tolist(), np.moveaxis(weight * force, -1, 0), strict=True)),
         modes=modes,
         bodies=_bodies(groups, name),
         density=density,
@@ -120,9 +121,15 @@ def _bodies(groups: list[h5py.Group], name: str) -> tuple[Body, ...]:
         _array(group, "properties/disp_vol", name).item() if "properties/disp_vol" in group else 0
         for group in groups
     ]
+    centres = [
+        tuple(_array(group, "properties/cg", name).ravel().tolist())
+        if "properties/cg" in group
+        else None
+        for group in groups
+    ]
     return tuple(
-        Body(body, volume if volume > 0 else None)
-        for body, volume in zip(names, volumes, strict=True)
+        Body(body, volume if volume > 0 else None, centre)
+        for body, volume, centre in zip(names, volumes, centres, strict=True)
     )
 
 
@@ -153,4 +160,5 @@ def _in_our_convention(run: Hydrodynamics, distance: float) -> Hydrodynamics:
     if push.imag > 0:
         return run
     note = "The excitation is conjugated: its long-wave phase shows the time factor exp(-iωt)."
+    run = replace(run, by_heading={heading: at.conj() for heading, at in run.by_heading.items()})
     return replace(run, excitation=run.excitation.conj(), assumptions=(*run.assumptions, note))

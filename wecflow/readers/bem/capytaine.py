@@ -9,7 +9,7 @@ from wecflow.conventions import Complexes, Floats
 from wecflow.devices.hydrodynamics import MOTIONS, Body, Hydrodynamics, Mode
 from wecflow.errors import InputError
 from wecflow.readers.bem import hydrostatics
-from wecflow.readers.bem.coefficients import Request, heading_index, tidied
+from wecflow.readers.bem.coefficients import Request, at_heading, tidied
 from wecflow.readers.bem.containers import holds
 from wecflow.readers.bem.locations import parent
 from wecflow.readers.datasets.containers import explained, opened
@@ -44,14 +44,18 @@ def read(location: str, request: Request) -> Hydrodynamics:
         raise InputError(f"{name} does not state `rho` and `g`. Keep them when you export.")
     depth = _scalar(dataset, "water_depth", name)
     names, modes = _modes(dataset, name)
+    by_heading = _excitation(dataset, axis, name)
     raw = Hydrodynamics(
         omega=_omega(dataset, axis, gravity, depth, name),
         added_mass=_values(dataset["added_mass"], (axis, *_SQUARE), name),
         radiation_damping=_values(dataset["radiation_damping"], (axis, *_SQUARE), name),
-        # Capytaine's time factor is exp(-iωt).
-        excitation=_excitation(dataset, axis, request.heading, name).conj(),
+        excitation=at_heading(by_heading, request.heading, name),
+        by_heading=by_heading,
         modes=modes,
-        bodies=tuple(Body(body, _volume(dataset, body, names, density)) for body in names),
+        bodies=tuple(
+            Body(body, _volume(dataset, body, names, density), _centre(dataset, body))
+            for body in names
+        ),
         density=density,
         gravity=gravity,
         depth=depth,
@@ -120,20 +124,31 @@ def _omega(
         return np.sqrt(gravity * wavenumber * np.tanh(wavenumber * depth))
 
 
-def _excitation(dataset: xr.Dataset, axis: str, heading: float, name: str) -> Complexes:
+def _excitation(dataset: xr.Dataset, axis: str, name: str) -> dict[float, Complexes]:
     parts = ["excitation_force"]
     if "excitation_force" not in dataset:
         parts = ["diffraction_force", "Froude_Krylov_force"]
     if not {*parts, "wave_direction"} <= set(dataset.variables):
         raise InputError(f"{name} has no excitation. Solve with a `wave_direction` too.")
-    index = heading_index(np.degrees(dataset["wave_direction"].values), heading, name)
     if "complex" not in dataset.coords or sorted(_labels(dataset["complex"])) != ["im", "re"]:
         raise InputError(f"{name} has no `complex` dimension. Save it with `export_dataset`.")
-    forces = dataset.isel(wave_direction=index)
-    dimensions = ("complex", axis, "influenced_dof")
-    total = np.sum([_values(forces[part], dimensions, name) for part in parts], axis=0)
+    dimensions = ("complex", "wave_direction", axis, "influenced_dof")
+    total = np.sum([_values(dataset[part], dimensions, name) for part in parts], axis=0)
     real = _labels(dataset["complex"]).index("re")
-    return total[real] + 1j * total[1 - real]
+    headings = np.degrees(dataset["wave_direction"].values).tolist()
+    # Capytaine's time factor is exp(-iωt).
+    return dict(zip(headings, total[real] - 1j * total[1 - real], strict=True))
+
+
+def _centre(dataset: xr.Dataset, body: str) -> tuple[float, ...] | None:
+    """Version 3 stores the point that each body turns about."""
+    if "rotation_center" not in dataset.variables:
+        return None
+    centres = dataset["rotation_center"]
+    if "body" in centres.dims and body in (listed := _labels(dataset["body"])):
+        centres = centres.isel(body=listed.index(body))
+    is_known = centres.size == 3 and np.isfinite(centres).all()
+    return tuple(np.ravel(centres).tolist()) if is_known else None
 
 
 def _modes(dataset: xr.Dataset, name: str) -> tuple[list[str], tuple[Mode, ...]]:

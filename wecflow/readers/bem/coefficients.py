@@ -1,11 +1,11 @@
 """The steps that every BEM reader shares."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from wecflow.conventions import GRAVITY, Floats
+from wecflow.conventions import GRAVITY, Complexes, Floats
 from wecflow.devices.hydrodynamics import Hydrodynamics
 from wecflow.errors import InputError
 
@@ -31,6 +31,10 @@ def heading_index(headings: Sequence[float] | Floats, wanted: float, name: str) 
             f"{name} has no excitation for heading {wanted:g}°. Set `heading` to one of: {held}."
         )
     return int(np.nanargmin(gaps))
+
+
+def at_heading(by_heading: Mapping[float, Complexes], wanted: float, name: str) -> Complexes:
+    return list(by_heading.values())[heading_index(list(by_heading), wanted, name)]
 
 
 def tidied(raw: Hydrodynamics, name: str) -> Hydrodynamics:
@@ -70,5 +74,10 @@ def tidied(raw: Hydrodynamics, name: str) -> Hydrodynamics:
         added_mass=raw.added_mass[kept],
         radiation_damping=raw.radiation_damping[kept],
         excitation=raw.excitation[kept],
+        by_heading={
+            round(heading, 2) % 360: at[kept]
+            for heading, at in raw.by_heading.items()
+            if np.isfinite(at[kept]).all() and np.isfinite(heading)
+        },
         assumptions=assumptions,
     )

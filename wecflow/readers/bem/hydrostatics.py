@@ -94,7 +94,8 @@ def _checked(run: Hydrodynamics, folder: str | None) -> tuple[Hydrodynamics, lis
         if reason := _doubt(run, statics, index):
             return _rejecting(run, reason), []
     bodies = (
-        replace(body, volume=own.volume) for body, own in zip(run.bodies, statics, strict=True)
+        replace(body, volume=own.volume, centre=body.centre or (*own.centre_of_gravity,))
+        for body, own in zip(run.bodies, statics, strict=True)
     )
     return replace(run, bodies=tuple(bodies)), statics
 

@@ -9,7 +9,7 @@ from wecflow.conventions import Complexes, Floats
 from wecflow.devices.hydrodynamics import Body, Hydrodynamics
 from wecflow.errors import InputError
 from wecflow.readers.bem import hydrostatics
-from wecflow.readers.bem.coefficients import Request, heading_index, tidied
+from wecflow.readers.bem.coefficients import Request, at_heading, tidied
 from wecflow.readers.bem.fortran import CUT_SHORT, Listing
 from wecflow.readers.bem.locations import find, parent, suffix
 from wecflow.readers.bem.nemoh_case import Case, as_omega, read_case
@@ -53,13 +53,16 @@ def read(location: str, request: Request) -> Hydrodynamics:
         )
     omega = _omega(radiation, zones, case)
     matrices = np.stack([zone.pairs for zone in zones], axis=2)
+    by_heading = _excitation(excitation, case, omega)
+    pivots = {mode.body: tuple(point) for mode, point in case.pivots.items()}
     raw = Hydrodynamics(
         omega=omega,
         added_mass=matrices[..., 0],
         radiation_damping=matrices[..., 1],
-        excitation=_excitation(excitation, case, omega, request.heading),
+        excitation=at_heading(by_heading, request.heading, excitation.name),
+        by_heading=by_heading,
         modes=tuple(case.modes),
-        bodies=tuple(Body(name) for name in case.names),
+        bodies=tuple(Body(name, centre=pivots.get(at)) for at, name in enumerate(case.names)),
         density=case.density,
         gravity=case.gravity,
         depth=case.depth,
@@ -132,7 +135,7 @@ def _omega(listing: Listing, zones: list[_Zone], case: Case) -> Floats:
     )
 
 
-def _excitation(listing: Listing, case: Case, omega: Floats, heading: float) -> Complexes:
+def _excitation(listing: Listing, case: Case, omega: Floats) -> dict[float, Complexes]:
     zones = _zones(listing, case)
     own_omega = _omega(listing, zones, case)
     if own_omega.shape != omega.shape or not np.allclose(own_omega, omega, rtol=1e-5):
@@ -140,7 +143,11 @@ def _excitation(listing: Listing, case: Case, omega: Floats, heading: float) -> 
         raise listing.error(zones[0].title, f"{problem} {_ANOTHER_RUN}")
     matches = [_HEADING.search(listing.lines[zone.title]) for zone in zones]
     headings = [float(match[1]) if match else np.nan for match in matches]
-    zone = zones[heading_index(headings, heading, listing.name)]
+    pairs = zip(headings, zones, strict=True)
+    return {heading: _forces(listing, case, omega, zone, heading) for heading, zone in pairs}
+
+
+def _forces(listing: Listing, case: Case, omega: Floats, zone: _Zone, heading: float) -> Complexes:
     modulus, phase = zone.pairs[..., 0], zone.pairs[..., 1]
     if (np.abs(phase) > 2 * np.pi + 1e-3).any():
         raise listing.error(zone.title, "the phases are not in radians. Use the file unedited.")

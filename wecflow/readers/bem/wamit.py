@@ -2,7 +2,9 @@
 
 import math
 import re
+from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
@@ -16,6 +18,7 @@ Pair = tuple[int, int]
 _SCALES = re.compile(r"Gravity:\s*(\S+)\s+Length scale:\s*(\S+)")
 _DEPTH = re.compile(r"Water depth:\s*(\S+)")
 _VOLUMES = re.compile(r"Volumes \(VOLX,VOLY,VOLZ\):(.*)")
+_PLACE = re.compile(r"XBODY =\s*(\S+)\s+YBODY =\s*(\S+)\s+ZBODY =\s*(\S+)\s+PHIBODY =\s*(\S+)")
 _GEOMETRY = re.compile(r"(?:N=\s*\d+|Geometric Data File:)\s+(\S+)\.gdf", re.IGNORECASE)
 
 
@@ -28,6 +31,7 @@ class Header:
     depth: float | None = None
     volumes: list[float] = field(default_factory=list)
     names: list[str] = field(default_factory=list)
+    centres: list[tuple[float, ...] | None] = field(default_factory=list)
 
 
 @dataclass
@@ -54,6 +58,9 @@ def read_header(listing: Listing) -> Header:
                 # One of the three is zero for a body that stands on the seabed.
                 _, median, _ = sorted(map(number, match[1].split()))
                 header.volumes.append(median)
+            elif match := _PLACE.search(line):
+                *centre, turned = map(number, match.groups())
+                header.centres.append(None if turned else (*centre,))
             elif match := _GEOMETRY.search(line):
                 header.names.append(match[1])
         except ValueError as error:
@@ -93,11 +100,18 @@ def dimensional(
     if stiffness is not None:
         entries = [[stiffness.get((i, j), 0.0) for j in numbers] for i in numbers]
         restoring = np.array(entries) * np.outer(force_scale, arm)
+    forces = partial(_excitation, list(periods.values()), modes, name=name)
+    by_heading = {}
+    for heading in {heading for period in periods.values() for heading in period.excitation}:
+        # A heading that only some periods have is no reason to refuse the others.
+        with suppress(InputError):
+            by_heading[heading] = forces(heading) * force_scale
     raw = Hydrodynamics(
         omega=omega,
         added_mass=radiation[..., 0] * mass_scale,
         radiation_damping=radiation[..., 1] * mass_scale * omega[:, None, None],
-        excitation=_excitation(list(periods.values()), modes, request.heading, name) * force_scale,
+        excitation=forces(request.heading) * force_scale,
+        by_heading=by_heading,
         modes=modes,
         bodies=bodies,
         density=request.density,
@@ -131,8 +145,9 @@ def _bodies(header: Header, last_mode: int, name: str) -> tuple[Body, ...]:
     names = header.names
     if len(set(names)) != count or len(names) != count:
         names = [f"body{index + 1}" for index in range(count)]
+    centres = header.centres if len(header.centres) == count else [None] * count
     return tuple(
-        Body(names[index], header.volumes[index] if header.volumes else None)
+        Body(names[index], header.volumes[index] if header.volumes else None, centres[index])
         for index in range(count)
     )
 

@@ -10,7 +10,7 @@ from wecflow.errors import InputError
 
 _FIELDS = ["swh", "mwp", "mp2", "pp1d", "mp1", "2dfd"]
 # Other centres give several swells, and peak periods, under these same names.
-_ECMWF_PARTS = ["shww", "mpww", "shts", "mpts"]
+_ECMWF_PARTS = ["shww", "mpww", "shts", "mpts", "mwd", "wdw", "mdww", "mdts"]
 _GRID_DIGEST = "md5GridSection"
 
 

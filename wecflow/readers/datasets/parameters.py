@@ -7,11 +7,12 @@ import numpy as np
 
 from wecflow.conventions import Floats
 from wecflow.readers.datasets.flags import rejections
+from wecflow.readers.datasets.moments import goes_towards
 from wecflow.readers.datasets.slabs import Field, Slabs
 from wecflow.readers.datasets.source import Source
 from wecflow.readers.datasets.vocabulary import unit_of, wave_variables
 from wecflow.readers.further import is_models
-from wecflow.readers.records import MODELLED, Records, parametric_records
+from wecflow.readers.records import MODELLED, Records, measure_of, parametric_records
 
 _HIGHEST_MEDIAN = 12.0
 """No sea has a median Hm0 this high, m."""
@@ -32,6 +33,7 @@ def read(source: Source) -> Iterator[Records]:
     for quantity, key in keys.items():
         if flag := rejections(source, key):
             fields[f"{quantity} flag"] = flag
+    turned = [at for at in keys if measure_of(at) == "direction" and goes_towards(source, keys[at])]
     slabs = Slabs(source, fields[first])
     title = " ".join(str(source.attributes.get(name)) for name in ("title", "source"))
     if slabs.positions.in_grid or is_models(list(keys.values()), title):
@@ -42,6 +44,10 @@ def read(source: Source) -> Iterator[Records]:
             values[quantity] *= unit or 1
             if f"{quantity} flag" in values:
                 values[quantity][values.pop(f"{quantity} flag") > 0] = np.nan
+        for quantity in turned:
+            values[quantity] = np.where(
+                abs(values[quantity]) <= 360, (values[quantity] + 180) % 360, np.nan
+            )
         if "fp" in values:
             frequency = values.pop("fp")
             values["tp"] = 1 / np.where(frequency == 0, np.nan, frequency)

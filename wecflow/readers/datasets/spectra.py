@@ -1,18 +1,20 @@
-"""Frequency spectra, and directional spectra integrated over direction."""
+"""Frequency spectra, and directional spectra as those with the moments of each band."""
 
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from wecflow.conventions import Floats
-from wecflow.readers.datasets import spectral_axes
+from wecflow.conventions import Complexes, Floats, Integers
+from wecflow.readers.datasets import moments, spectral_axes
 from wecflow.readers.datasets.flags import rejections
 from wecflow.readers.datasets.slabs import Field, Slabs
 from wecflow.readers.datasets.source import Source
 from wecflow.readers.records import PERIODS, Records, spectral_records
 from wecflow.readers.text import folded
+from wecflow.waves import directions
 from wecflow.waves.bands import Bands
 
 _NAMES = ("ef", "efth", "d2fd", "2dfd", "spectralwavedensity", "waveenergydensity", "vspec1d")
@@ -53,18 +55,28 @@ def read(source: Source, key: str) -> Iterator[Records]:
     source.assume(f"Spectra are the variable '{key}'.")
     dimensions = spectral_axes.dimensions(source, key)
     if folded(key) in ("d2fd", "2dfd"):
-        bands, reduce = _ecmwf(source, key, dimensions)
+        (bands, reduce), order = _ecmwf(source, key, dimensions), None
     else:
-        bands, reduce = _self_described(source, key, dimensions)
+        bands, order = spectral_axes.frequency_bands(source, key, dimensions[0])
+        reduce = _self_described(source, key, dimensions, order)
     fields = {"spectra": Field(key, dimensions, reduce)}
     if flag := rejections(source, key, dimensions):
         fields["flag"] = flag
+    given = moments.by_band(source, key) if len(dimensions) == 1 else None
+    for name in given[0] if given else ():
+        fields[name] = Field(name, dimensions, partial(np.take, indices=order, axis=-1))
     slabs = Slabs(source, fields["spectra"])
     for time, values, is_modelled in slabs.runs(fields):
         flagged = values["flag"] > 0 if flag else None
         assumptions, sites = tuple(source.assumptions), slabs.positions.sites
+        spectra, polar = values["spectra"], {}
+        if len(dimensions) == 2:
+            spectra, *others = np.moveaxis(spectra, -2, 0)
+            polar = dict(zip(directions.POLAR, others, strict=True))
+        elif given:
+            polar = given[1](*(values[name] for name in given[0]))
         records = spectral_records(
-            time, values["spectra"], bands, source.options, assumptions, sites, flagged
+            time, spectra, bands, source.options, assumptions, sites, flagged, polar
         )
         yield replace(records, is_modelled=is_modelled)
 
@@ -72,21 +84,26 @@ def read(source: Source, key: str) -> Iterator[Records]:
 def _ecmwf(
     source: Source, key: str, dimensions: tuple[str, ...]
 ) -> tuple[Bands, Callable[[Floats], Floats]]:
-    bands, width = spectral_axes.era5_axes(source, key, dimensions)
+    bands, bearings, width = spectral_axes.era5_axes(source, key, dimensions)
     source.assume("Values are log10 of m² s/rad, and a missing bin of a spectrum holds no energy.")
-    source.assume("Directional spectra are integrated over direction.")
 
     def reduce(values: Floats) -> Floats:
-        spectra = np.nansum(10 ** values.astype(float), axis=-1) * width
+        density = np.nan_to_num(10 ** values.astype(float))
+        spectra = density.sum(axis=-1) * width
         spectra[np.isnan(values).all(axis=(-2, -1))] = np.nan
-        return spectra
+        return _with_polar(spectra, directions.of_spectra(density, bearings, width))
 
     return bands, reduce
 
 
+def _with_polar(spectra: Floats, found: Complexes) -> Floats:
+    """``[site, time, density or each of POLAR, band]``"""
+    return np.stack([spectra, *directions.to_polar(found).values()], axis=-2)
+
+
 def _self_described(
-    source: Source, key: str, dimensions: tuple[str, ...]
-) -> tuple[Bands, Callable[[Floats], Floats]]:
+    source: Source, key: str, dimensions: tuple[str, ...], order: Integers
+) -> Callable[[Floats], Floats]:
     if "scale_density" in source.variables:
         raise source.error(key, "SWAN's scaled spectra are not read. Convert them with wavespectra")
     units = source.attribute(key, "units")
@@ -97,24 +114,26 @@ def _self_described(
         raise source.error(
             key, f"it is named a logarithm, but its units are '{units}'. Correct one"
         )
-    weights = _weights(source, key, logarithm["units"] if logarithm else units, dimensions)
-    bands, order = spectral_axes.frequency_bands(source, key, dimensions[0])
+    circle = _circle(source, key, logarithm["units"] if logarithm else units, dimensions)
 
     def reduce(values: Floats) -> Floats:
         values = values.astype(float)
         if logarithm:
             values = np.maximum(10**values - float(logarithm["floor"] or 0), 0)
-        if weights is not None:
+        if circle is not None:
             # A sum would hide a negative bin, such as an undeclared code for a missing value.
             lowest = values.min(axis=-1)
-            values = np.where(lowest < 0, lowest, values @ weights)
+            spectra = np.where(lowest < 0, lowest, values @ circle[1])
+            values = _with_polar(spectra, directions.of_spectra(values, *circle))
         return values[..., order]
 
-    return bands, reduce
+    return reduce
 
 
-def _weights(source: Source, key: str, units: str, dimensions: tuple[str, ...]) -> Floats | None:
-    """The width of each direction, in the angle that the density is per."""
+def _circle(
+    source: Source, key: str, units: str, dimensions: tuple[str, ...]
+) -> tuple[Floats, Floats] | None:
+    """The bearings that waves come from, and their widths in the angle that the density is per."""
     is_directional = len(dimensions) == 2
     if not units and not is_directional:
         source.assume(f"'{key}' states no unit, and is taken to be in m²/Hz.")
@@ -133,5 +152,6 @@ def _weights(source: Source, key: str, units: str, dimensions: tuple[str, ...]) 
         )
     assert angle
     per = "radian" if angle.startswith("rad") else "degree"
-    source.assume(f"Directional spectra, per {per}, are integrated over direction.")
-    return spectral_axes.direction_widths(source, dimensions[1]) * _RADIAN_IN[angle]
+    source.assume(f"Directional spectra are per {per}.")
+    degrees, widths = spectral_axes.direction_widths(source, dimensions[1])
+    return degrees + 180 * moments.goes_towards(source, dimensions[1]), widths * _RADIAN_IN[angle]

@@ -59,8 +59,8 @@ def frequency_bands(source: Source, key: str, axis: str) -> tuple[Bands, Integer
     return Bands.from_centres(centres), order
 
 
-def direction_widths(source: Source, axis: str) -> Floats:
-    """Radians, for directions in any order. Each reaches half-way to its neighbours."""
+def direction_widths(source: Source, axis: str) -> tuple[Floats, Floats]:
+    """Directions in any order in degrees, and their widths in radians, half-way to the next."""
     values = _axis(source, axis)
     units = source.attribute(axis, "units").casefold()
     in_radians = "rad" in units or (not units and np.abs(values).max() < 2 * np.pi + 1e-3)
@@ -76,11 +76,11 @@ def direction_widths(source: Source, axis: str) -> Floats:
         gaps[gaps.argmax()] = np.median(gaps)
     widths = np.zeros(len(values))
     widths[first] = np.radians(gaps + np.roll(gaps, 1)) / 2
-    return widths
+    return degrees, widths
 
 
-def era5_axes(source: Source, key: str, axes: tuple[str, ...]) -> tuple[Bands, float]:
-    """The bands and the width of a direction in radians, from indices that start at 1."""
+def era5_axes(source: Source, key: str, axes: tuple[str, ...]) -> tuple[Bands, Floats, float]:
+    """The bands, the bearings that waves come from and their width in radians, from indices."""
     if len(axes) < 2:
         raise source.error(key, "it holds one direction. Download all 24")
     frequency, direction = (_axis(source, axis) for axis in axes)
@@ -105,7 +105,7 @@ def era5_axes(source: Source, key: str, axes: tuple[str, ...]) -> tuple[Bands, f
         _ERA5_LOWEST * _ERA5_RATIO ** (frequency + shift) for shift in (-1, -2, 0)
     )
     bands = Bands(np.round((lower + centres) / 2, 9), centres, np.round((centres + upper) / 2, 9))
-    return bands, 2 * np.pi / _ERA5_DIRECTIONS
+    return bands, (180 + 15 * (direction - 0.5)) % 360, 2 * np.pi / _ERA5_DIRECTIONS
 
 
 def _axis(source: Source, axis: str) -> Floats:

@@ -4,7 +4,7 @@ import re
 
 from wecflow.errors import InputError
 from wecflow.readers.datasets.source import Source
-from wecflow.readers.further import described, further_quantity
+from wecflow.readers.further import described, further_quantity, is_ecmwfs_width, is_peak_direction
 from wecflow.readers.records import FURTHER, measure_of
 from wecflow.readers.tables.units import FACTORS, unit_named
 from wecflow.readers.text import folded
@@ -30,6 +30,12 @@ _NAMES = {
     "tz": "tz mp2 vtm02 tm02 t02 apd wavetz averagewpd zerocrossingperiod "
     "meanzerocrossingwaveperiod",
     "fp": "fp peakfrequency",
+}
+_FURTHER_STANDARD = {
+    _MOMENT.format("first"): "tm01",
+    "sea_surface_wave_from_direction": "direction",
+    "sea_surface_wave_to_direction": "direction",
+    "sea_surface_wave_directional_spread": "spread",
 }
 _ANY_PERIOD = "tm period per tmean meanperiod waveperiod meanwaveperiod mwp"
 # Any other ending may mean a part of the sea or a statistic, as in VHM0_WW or hs_max.
@@ -74,6 +80,8 @@ def unit_of(source: Source, quantity: str, key: str) -> float | None:
     units = source.options.layout.units.get(quantity) or source.attribute(key, "units")
     if quantity in BANDWIDTHS:
         return 1.0
+    if is_ecmwfs_width(key):
+        return FACTORS[quantity]["rad"]
     if not units:
         source.assume(f"'{key}' states no unit, and is taken to be in {_si(quantity)}.")
         return None
@@ -90,7 +98,9 @@ def unit_of(source: Source, quantity: str, key: str) -> float | None:
 
 
 def _si(quantity: str) -> str:
-    return {"hm0": "m", "fp": "Hz"}.get(measure_of(quantity), "s")
+    return {"hm0": "m", "fp": "Hz", "direction": "deg", "spread": "deg"}.get(
+        measure_of(quantity), "s"
+    )
 
 
 def _is_called(key: str, names: str) -> bool:
@@ -133,14 +143,19 @@ def _further(source: Source, keys: list[str], found: dict[str, str]) -> dict[str
     """Those of `FURTHER` that can be read beside the others. No doubt of one stops the file."""
     candidates: dict[str, list[str]] = {}
     for key in keys:
-        is_tm01 = source.attribute(key, "standard_name") == _MOMENT.format("first")
-        if quantity := further_quantity(_ENDING.sub("", key)) or ("tm01" if is_tm01 else None):
+        standard = source.attribute(key, "standard_name")
+        quantity = further_quantity(_ENDING.sub("", key)) or _FURTHER_STANDARD.get(standard)
+        is_other = re.match(r"wind_(from|to)|direction_of_sea_water|sea_water", standard)
+        if quantity and not is_other and not is_peak_direction(_ENDING.sub("", key)):
             candidates.setdefault(quantity, []).append(key)
+    if peaks := [key for key in keys if is_peak_direction(_ENDING.sub("", key))]:
+        candidates.setdefault("direction", peaks)
     further: dict[str, str] = {}
     for quantity, (key, *others) in candidates.items():
         main = next(iter((found | further).values()), key)
         units = source.options.layout.units.get(quantity) or source.attribute(key, "units")
-        has_unit = not units or quantity in BANDWIDTHS or unit_named(units) in FACTORS[quantity]
+        is_plain = not units or quantity in BANDWIDTHS or is_ecmwfs_width(key)
+        has_unit = is_plain or unit_named(units) in FACTORS[quantity]
         is_foreign = folded(key) in ("mpww", "mpts") and not _is_ecmwfs(source)
         if has_unit and not others and not is_foreign and _runs_alike(source, key, main):
             further[quantity] = key

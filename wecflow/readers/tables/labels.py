@@ -4,7 +4,7 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
-from wecflow.readers.further import further_quantity
+from wecflow.readers.further import further_quantity, is_peak_direction
 from wecflow.readers.tables.units import unit_named
 from wecflow.readers.text import folded
 
@@ -68,7 +68,7 @@ _MEANINGS = {
 }
 TIME_PARTS = ("year", "month", "day", "hour", "minute", "second")
 TIME_QUANTITIES = ("stamp", "date", "time", *TIME_PARTS)
-_WHOLE = ("tm01", "epsilon_0", "nu")
+_WHOLE = ("tm01", "epsilon_0", "nu", "direction", "spread")
 _BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]")
 _SUFFIX = re.compile(r"(.+?)(?:\s+in\s+|[\s_,/.-]+)([a-z]+|(?:utc|gmt)\s*[-+][\d:]+)")
 _ZONE_WORD = re.compile(r"(utc|gmt)\s*([-+][\d:]+)?|z|local|lst|[a-z]{1,2}[sd]t|[cew]et")
@@ -108,6 +108,8 @@ def parse_column_name(cell: str) -> Label:
     if numbered and (folded(numbered[1]) in _MEANINGS or further_quantity(numbered[1]) in _WHOLE):
         name, point = numbered[1], numbered[2]
     quantity, rank = _MEANINGS.get(folded(name), (further_quantity(name), 0))
+    if quantity is None and is_peak_direction(name):
+        quantity, rank = "direction", 1
     if aliases and quantity in ("period", "mean period", "hm0", "te", "tp", "tz"):
         quantity, rank = _MEANINGS[aliases[0]]
     return Label(text, quantity, rank, remark, point)

@@ -1,4 +1,4 @@
-"""NDBC's real-time spectra (``.data_spec``), in which each value is followed by its frequency."""
+"""NDBC's real-time spectra (``.data_spec``) and directions, each value beside its frequency."""
 
 import re
 from collections.abc import Iterator
@@ -7,15 +7,16 @@ from itertools import groupby
 import numpy as np
 
 from wecflow.errors import InputError
-from wecflow.readers.ndbc import MISSING_CODES, ndbc_bands
+from wecflow.readers.ndbc import MISSING_CODES, directions_of, ndbc_bands
 from wecflow.readers.options import ReadOptions
 from wecflow.readers.records import SYNTHETIC, Records, spectral_records
 from wecflow.readers.tables.calendar import calendar_times
 from wecflow.readers.tables.numbers import missing_numbers
+from wecflow.waves.directions import POLAR
 
 _HEADER = re.compile(r"^\W*YY(?:YY)?\W+MM\W+DD\W+hh\W+mm\b.*?(\w+?)_1\W+freq_1", re.I | re.M)
 _NUMBER = r"(?:-?[\d.]*\d|MM)"
-_ROW = re.compile(rf"((?:\d+\s+){{5}}){_NUMBER}((?:\s+{_NUMBER}\s+\(\d*\.\d+\))+)", re.I)
+_ROW = re.compile(rf"((?:\d+\s+){{5}})(?:{_NUMBER}\s+)?((?:{_NUMBER}\s+\(\d*\.\d+\)\s*)+)", re.I)
 
 
 def recognises(text: str) -> bool:
@@ -27,10 +28,11 @@ def read(text: str, name: str, options: ReadOptions) -> Iterator[Records]:
     header = _HEADER.search(text, 0, 20_000)
     assert header
     header_line = text.count("\n", 0, header.end()) + 1
-    if header[1].lower() != "spec":
+    held = header[1].lower()
+    if held != "spec" and held not in POLAR:
         raise InputError(
-            f"{name}, line {header_line}: '{header[1]}' columns hold directions, not densities. "
-            "Name NDBC's .data_spec file instead."
+            f"{name}, line {header_line}: '{header[1]}' columns are neither densities nor "
+            "directions. Name NDBC's .data_spec file instead."
         )
     notes = (SYNTHETIC,) if "synthetic" in text[: header.start()].casefold() else ()
     rows = list(_rows(text.split("\n"), header_line, name))
@@ -49,7 +51,10 @@ def read(text: str, name: str, options: ReadOptions) -> Iterator[Records]:
         spectra = values[None, :, 5:]
         spectra[np.isin(spectra, [*MISSING_CODES, *missing_numbers(options.layout)])] = np.nan
         bands, guesses = ndbc_bands(centres)
-        yield spectral_records(time, spectra, bands, options, notes + guesses)
+        if held in POLAR:
+            yield directions_of(held, time, spectra[0], bands)
+        else:
+            yield spectral_records(time, spectra, bands, options, notes + guesses)
 
 
 def _rows(

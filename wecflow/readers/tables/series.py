@@ -7,7 +7,7 @@ import numpy as np
 
 from wecflow.conventions import Floats, Times
 from wecflow.errors import InputError
-from wecflow.readers.further import described, is_models
+from wecflow.readers.further import described, is_ecmwfs_width, is_models
 from wecflow.readers.records import (
     FURTHER,
     HIGHEST_HM0,
@@ -24,6 +24,7 @@ from wecflow.readers.tables.numbers import without_sentinels
 from wecflow.readers.tables.points import named_sites, side_by_side, stacked_sites
 from wecflow.readers.tables.units import FACTORS, settled_unit
 from wecflow.readers.tables.wave_columns import further_columns, wave_columns
+from wecflow.waves.directions import DIRECTIONAL
 
 _HIGHEST_MEDIAN_HM0 = 6.0
 """In m. The stormiest ocean's median is near 5 m."""
@@ -73,7 +74,7 @@ def _values(
     for point, column in columns.items():
         label = table.labels[column]
         stated = _unit(table, quantity, label.remark)
-        unit = stated or next(iter(FACTORS[quantity]))
+        unit = stated or ("rad" if is_ecmwfs_width(label.text) else next(iter(FACTORS[quantity])))
         if not stated and quantity != "hm0" and measure_of(quantity) == "hm0":
             whole = table.chosen("hm0") or table.having("hm0")
             unit = _unit(table, "hm0", table.labels[whole[0]].remark if whole else "") or unit
@@ -81,6 +82,7 @@ def _values(
             row = points.index(point) if point in points else 0
             values[row] = _in_si(table.numbers(column), measure_of(quantity), unit)
             how = "" if unit == "1" else f"{'' if stated else ', taken to be'} in {unit}"
+            how += ", that waves come from" * (measure_of(quantity) == "direction")
             notes.append(f"Column '{label.text}' is {described(quantity, False)}{how}.")
     return values
 
@@ -100,6 +102,8 @@ def _refuse_lost_clock(table: Table, time: Times) -> None:
 
 def _in_si(values: Floats, quantity: str, unit: str) -> Floats:
     factor = FACTORS[quantity][unit]
+    if quantity in DIRECTIONAL:
+        return values * factor
     # 999 is a code even in centimetres, unless the other heights come near it.
     ceiling = {"hm0": HIGHEST_HM0 if factor > 0.1 else None, "fp": 10.0}.get(
         quantity, LONGEST_PERIOD

@@ -3,6 +3,7 @@
 from wecflow.readers.options import FileLayout
 from wecflow.readers.records import FURTHER, measure_of
 from wecflow.readers.tables.sheet import Sheet
+from wecflow.waves.directions import DIRECTIONAL
 from wecflow.waves.parameters import BANDWIDTHS
 
 _SECONDS = {"s": 1.0}
@@ -17,7 +18,11 @@ FACTORS = {
 }
 FACTORS |= {name: FACTORS.get(measure_of(name), _SECONDS) for name in FURTHER}
 FACTORS |= {name: {"1": 1.0} for name in BANDWIDTHS}
+FACTORS |= {name: {"deg": 1.0, "rad": 57.29577951308232} for name in DIRECTIONAL}
 _SPELLINGS = {
+    "deg": "degree degrees degs ° degt degreet degreetrue degreestrue degree_true degrees_true "
+    "degn °n °t from",
+    "rad": "radian radians",
     "1": "- none dimensionless",
     "m": "meter meters metre metres",
     "cm": "centimeter centimeters centimetre centimetres",
@@ -42,7 +47,7 @@ _UNITS = {
 def unit_named(text: str) -> str | None:
     """The usual symbol of a unit.
 
-    >>> unit_named("[Feet]"), unit_named("KW"), unit_named("deg")
+    >>> unit_named("[Feet]"), unit_named("KW"), unit_named("knots")
     ('ft', 'kW', None)
     """
     return _UNITS.get(text.lower().replace(" ", "").strip("()[]#."))

@@ -8,6 +8,7 @@ import pandas as pd
 from wecflow.climate.resource import means, quantiles
 from wecflow.conventions import Floats
 from wecflow.sources.shapes import Reconstructed
+from wecflow.stages.climate import directions
 from wecflow.stages.climate.context import Context
 from wecflow.waves.monthly import LEAST_MONTH_SECONDS, MonthlySums
 from wecflow.waves.partitions import SEA_TYPES, sea_types
@@ -43,6 +44,9 @@ def analyse(context: Context, _: object) -> dict[str, pd.DataFrame]:
         shares = context.sums(names, _by_sea_type)
         overall = overall.assign(**{name: shares.mean(name) for name in _SEA_TYPE_COLUMNS})
     checks = {SHAPES: _shapes(context, source.shapes, overall["te"])} if source.shapes else {}
+    if source.directions and source.directions.stated is None and has_period:
+        by_direction, checks["roses"] = directions.columns(context)
+        overall = overall.join(by_direction)
     if not source.is_dated:
         return {"resource": overall, **checks}
 

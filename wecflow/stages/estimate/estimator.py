@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
@@ -13,6 +13,7 @@ from wecflow.energy.output import Output
 from wecflow.runtime.store import Region, Store
 from wecflow.sources.source import Source
 from wecflow.sources.view import SourceView
+from wecflow.stages.estimate.turning import Turning
 from wecflow.stages.plan_builder import Needs, no_needs
 from wecflow.waves.binning import Widths
 
@@ -32,6 +33,8 @@ class Estimator(ABC):
 
     source: SourceView
     output: Output
+    turning: Turning | None = field(default=None, kw_only=True)
+    """For a method that knows the device only in head seas, what direction does."""
 
     @property
     def parameters(self) -> tuple[str, ...]:
@@ -54,6 +57,14 @@ class Estimator(ABC):
     ) -> dict[str, Floats]:
         """``power`` in W before the rating and sheltering, then any shares, ``[site, time]``."""
 
+    def as_met(self, store: Store, region: Region, sea: Sea, widths: Widths) -> dict[str, Floats]:
+        """The same, in the directions that the waves have."""
+        if self.turning is None:
+            return self.unlimited(store, region, sea, widths)
+        met = self.turning.met(store, self.source, region, sea, widths)
+        found = self.unlimited(store, region, *met)
+        return found | {"power": found["power"] * self.turning.kept(store, self.source, region)}
+
     def series(self, store: Store, region: Region, sea: Sea) -> dict[str, Floats]:
         """The same as delivered. A sheltering device, and one in still water, give nothing."""
         widths, limit = self.source.widths(sea), self.output.survival_hm0
@@ -64,7 +75,7 @@ class Estimator(ABC):
             sheltered = np.where(operating > 0, 1 - operating, 0) * width
             sea = {**sea, "hm0": sea["hm0"] - sheltered / 2}
             widths = {**widths, "hm0": width - sheltered}
-        found = self.unlimited(store, region, sea, widths)
+        found = self.as_met(store, region, sea, widths)
         power = self.output.limited(found.pop("power"), operating)
         found = {"power": power, **{name: at * operating for name, at in found.items()}}
         if (still := self.still(sea)) is not None:

@@ -26,8 +26,10 @@ from wecflow.runtime.units import Details, Job, Unit
 from wecflow.solvers.response import Response
 from wecflow.sources.source import Source
 from wecflow.sources.view import SourceView
+from wecflow.stages.aiming import angle_loss, head_seas
 from wecflow.stages.estimate.estimator import Estimator, MethodPlan, Sea
-from wecflow.stages.plan_builder import PlanBuilder
+from wecflow.stages.estimate.turning import HeadSeas
+from wecflow.stages.plan_builder import PlanBuilder, no_needs
 from wecflow.waves.binning import Widths, edges_from_zero
 from wecflow.waves.phases import record_keys
 from wecflow.waves.seas import SeaStates
@@ -146,21 +148,25 @@ def plan(builder: PlanBuilder, configuration: Configuration, source: Source) -> 
             )
             builder.notes.append(Note("assumption", text, device=device.name))
         shape = (settings.kind, period, view.assumed.gamma)
-        return MethodPlan(FromGivenMatrix(view, device.output, *shape, device.matrix))  # type: ignore[arg-type]
+        given = FromGivenMatrix(view, device.output, *shape, device.matrix)  # type: ignore[arg-type]
+        loss = angle_loss(builder, device, source, given)
+        return MethodPlan(replace(given, turning=loss), loss.aim.needs if loss else no_needs)
 
     # The three kinds differ only in how they read the same runs.
-    model = configuration.model
+    model, turning = configuration.model, head_seas(builder, configuration, source)
     bins = settings.for_device(model.solver.device.pace).model_copy(update={"kind": "power-matrix"})
-    output = f"work/simulate/{path_name(source.name)}/bins-{fingerprint(model.key, bins)[:12]}"
-    needs = tuple(mark for block in source.site_blocks for mark in block.needs)
+    named = (model.key, bins, turning and turning.aim.key)
+    output = f"work/simulate/{path_name(source.name)}/bins-{fingerprint(*named)[:12]}"
+    aimed = turning.aim.needs if turning else no_needs
+    needs = tuple(mark for block in source.site_blocks for mark in (*block.needs, *aimed(block)))
     mark, regions = fingerprint(VERSION, output, needs), [span.region for span in source.spans]
-    compute = partial(_run_bins, model, bins, view, regions, f"{output}/{mark}")
+    compute = partial(_run_bins, model, bins, view, turning, regions, f"{output}/{mark}")
     seconds = 0.1 + _TYPICAL_BINS * model.solver.seconds_per_sea_state
     unit = Unit(f"bin centres at {source.name}", mark, compute, needs, seconds=seconds)
     builder.add(Job("simulate", output, [unit]))
     runs = (f"{output}/{mark}", model.conversion(device.output))
     estimator = FromBinRuns(
-        view, device.output, settings.kind, settings.period, settings.gamma, *runs
+        view, device.output, settings.kind, settings.period, settings.gamma, *runs, turning=turning
     )
     return MethodPlan(estimator, lambda _: (mark,))
 
@@ -169,6 +175,7 @@ def _run_bins(
     model: SharedSolver,
     settings: MatrixMethod,
     source: SourceView,
+    turning: HeadSeas | None,
     regions: Sequence[Region],
     folder: str,
     store: Store,
@@ -181,7 +188,9 @@ def _run_bins(
     is_occupied = np.zeros(grid.values.shape, dtype=bool)
     for region in regions:
         sea = source.read(store, [*grid.axes, *source.context], region)
-        is_occupied.flat[grid.placed(sea, source.widths(sea)).occupied] = True
+        met = (sea, source.widths(sea))
+        placed = grid.placed(*(turning.met(store, source, region, *met) if turning else met))
+        is_occupied.flat[placed.occupied] = True
     occupied = np.nonzero(is_occupied)
     if not len(occupied[0]):
         raise InputError(f"No record in {source.group} has a wave period. Check the site's files.")

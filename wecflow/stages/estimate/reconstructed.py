@@ -20,9 +20,11 @@ from wecflow.runtime.units import Details, Job, Unit
 from wecflow.sources.shapes import Reconstructed
 from wecflow.sources.source import Source
 from wecflow.sources.view import SourceView
+from wecflow.stages.aiming import head_seas
 from wecflow.stages.estimate.estimator import Estimator, MethodPlan, NotApplicable, Sea
 from wecflow.stages.estimate.records import every_record
-from wecflow.stages.plan_builder import PlanBuilder
+from wecflow.stages.estimate.turning import HeadSeas
+from wecflow.stages.plan_builder import PlanBuilder, no_needs
 from wecflow.waves import partitions, reconstruction
 from wecflow.waves.binning import Widths
 from wecflow.waves.phases import record_keys
@@ -31,10 +33,10 @@ from wecflow.waves.seas import SeaStates
 VERSION = 1
 MOST_RECORDS = 500_000
 _OF_SPECTRA = ("te", "tm01", "tz", "tp", "epsilon_0", "nu")
-_TYPICAL_NODES = 700
-_SECONDS_PER_UNIT = 10.0
+_TYPICAL_NODES = 400
+_SECONDS_PER_UNIT = 2.0
 _MOST_UNITS = 16
-_CHECKED_RECORDS = 128
+_CHECKED_RECORDS = 64
 # One borrowed spectrum is a poor stand-in for all the records near a node.
 _BORROWED_PER_NODE = 8
 
@@ -45,6 +47,8 @@ class FromLattice(Estimator):
     folders: tuple[str, ...]
     """Each has its share of the nodes, and of the records that check them."""
     conversion: Conversion
+    head_seas: HeadSeas | None
+    """Not `turning`, since a record's shape follows from its own steepness."""
 
     @property
     def parameters(self) -> tuple[str, ...]:
@@ -53,11 +57,12 @@ class FromLattice(Estimator):
     def unlimited(
         self, store: Store, region: Region, sea: Sea, widths: Widths
     ) -> dict[str, Floats]:
-        return {"power": lattice.power_at(self._table(store), sea["hm0"], _places(self.shape, sea))}
+        placed = _placed(store, self.source, region, self.shape, self.head_seas, sea)
+        return {"power": lattice.power_at(self._table(store), *placed)}
 
     def tables(self, store: Store, region: Region) -> dict[str, Columns]:
         runs, sites = self._runs(store), np.arange(region[0].stop - region[0].start)
-        read = lattice.power_at(self._table(store), runs["hm0"], runs["places"].T.copy())
+        read = lattice.power_at(self._table(store), runs["height"], runs["places"].T.copy())
         ours, exact = (self.output.limited(at) for at in (read, self.conversion(runs["exact"])))
         error = 100 * (ours.sum() / exact.sum() - 1) if exact.any() else np.nan
         found = {"runs": len(runs["nodes"]), "matrix_error_pct": error}
@@ -80,12 +85,18 @@ def plan(builder: PlanBuilder, configuration: Configuration, source: Source) -> 
     settings, model = settings_of(configuration), configuration.model
     shape, output = shape_of(settings, source), configuration.device.output
     if not uses_matrix(settings, source):
-        return every_record(builder, model, output, source, shape)
+        return every_record(builder, configuration, source, shape)
     view, size = source.view, (len(source.sites), len(source.duration))
-    work = partial(_survey, view, shape, _checked(*size))
-    surveys = builder.per_site_block("climate", "cells", source, (VERSION, shape, size), work)
+    turning = head_seas(builder, configuration, source)
+    # The survey may have to wait for the facing, and the runs for the survey.
+    first, second = ("simulate", "fit") if turning else ("climate", "simulate")
+    work = partial(_survey, view, shape, turning, _checked(*size))
+    asked = (VERSION, shape, size, turning and (turning.aim.key, turning.exposure))
+    aimed = turning.aim.needs if turning else no_needs
+    surveys = builder.per_site_block(first, "nodes", source, asked, work, aimed)
     needs = tuple(surveys.marks.values())
-    folder = f"work/simulate/{path_name(source.name)}/lattice-{fingerprint(model.key, shape)[:12]}"
+    name = fingerprint(model.key, shape, turning and turning.aim.key)[:12]
+    folder = f"work/simulate/{path_name(source.name)}/lattice-{name}"
     runs = _TYPICAL_NODES * (_BORROWED_PER_NODE if shape.donor else 1)
     seconds = runs * model.solver.seconds_per_sea_state
     count = min(int(seconds / _SECONDS_PER_UNIT) + 1, _MOST_UNITS)
@@ -95,15 +106,23 @@ def plan(builder: PlanBuilder, configuration: Configuration, source: Source) -> 
         Unit(
             f"matrix {part + 1} of {count} at {source.name}",
             mark,
-            partial(_run, model, shape, surveyed, slice(part, None, count), f"{folder}/{mark}"),
+            partial(
+                _run,
+                model,
+                shape,
+                _has_width(shape, turning),
+                surveyed,
+                slice(part, None, count),
+                f"{folder}/{mark}",
+            ),
             needs,
             seconds=0.1 + seconds / count,
         )
         for part, mark in enumerate(marks)
     ]
-    builder.add(Job("simulate", folder, units))
+    builder.add(Job(second, folder, units))
     folders = tuple(f"{folder}/{mark}" for mark in marks)
-    estimator = FromLattice(view, output, shape, folders, model.conversion(output))
+    estimator = FromLattice(view, output, shape, folders, model.conversion(output), turning)
     return MethodPlan(estimator, lambda _: tuple(marks))
 
 
@@ -143,13 +162,29 @@ def _inputs(shape: Reconstructed) -> tuple[str, ...]:
     return tuple(dict.fromkeys(["te", *shape.known]))
 
 
-def _places(shape: Reconstructed, sea: Sea) -> Floats:
+def _has_width(shape: Reconstructed, turning: HeadSeas | None) -> bool:
+    """With one period the width follows from the steepness, which a head sea's height loses."""
+    return shape.has_width or (turning is not None and shape.donor is None)
+
+
+def _placed(
+    store: Store,
+    source: SourceView,
+    region: Region,
+    shape: Reconstructed,
+    turning: HeadSeas | None,
+    sea: Sea,
+) -> tuple[Floats, Floats]:
+    """The height that the device meets in each record, and the record's place on the lattice."""
+    height = turning.met(store, source, region, sea, {})[0]["hm0"] if turning else sea["hm0"]
     if _inputs(shape) == ("te", "tz"):
-        return lattice.places(sea["hm0"], sea["te"], sea["tz"])
+        return height, lattice.places(height, sea["te"], sea["tz"])
     te, tz = shape.te_and_tz(sea)
     # A borrowed Te is the site's own, and is not Wallops'.
     kept = sea["te"] if shape.donor else te
-    return lattice.places(sea["hm0"], kept, tz * kept / te if shape.has_width else None)
+    return height, lattice.places(
+        height, kept, tz * kept / te if _has_width(shape, turning) else None
+    )
 
 
 def _checked(sites: int, times: int) -> Integers:
@@ -161,58 +196,78 @@ def _checked(sites: int, times: int) -> Integers:
 def _survey(
     source: SourceView,
     shape: Reconstructed,
+    turning: HeadSeas | None,
     checked: Integers,
     regions: Sequence[Region],
     folder: str,
     store: Store,
 ) -> None:
-    """The cells that a block's records occupy, and those of its records that check the lattice."""
-    cells, samples = np.zeros(lattice.SHAPE, dtype=bool), []
+    """The nodes that a block needs, and those of its records that check the lattice."""
+    weights, samples = np.zeros(1), []
     for region in regions:
-        at = _places(shape, source.read(store, ["hm0", *_inputs(shape)], region))
-        cells |= lattice.occupied(at)
+        sea = source.read(store, ["hm0", *_inputs(shape)], region)
+        height, at = _placed(store, source, region, shape, turning, sea)
+        weights = weights + lattice.weights(height, at)
         start, stop = np.array([[part.start, part.stop] for part in region]).T[:, :, None]
         number = np.flatnonzero(((start <= checked) & (checked < stop)).all(axis=0))
         number = number[~np.isnan(at[:, *(checked[:, number] - start)].sum(axis=0))]
         if len(number):
             its, sea = tuple(checked[:, number] - start), source.given(store, shape, region)
             found = {name: values[its] for name, values in sea.items()}
-            samples.append(found | {"number": number, "places": at[:, *its].T})
+            if turning:
+                aimed, bands = (
+                    turning.aim.loaded(store, source, region, False),
+                    turning.exposure.bands,
+                )
+                each = [
+                    aimed(site, np.array([time]), bands) for site, time in zip(*its, strict=True)
+                ]
+                found["moments"] = np.concatenate(each)
+            samples.append(
+                found | {"number": number, "height": height[its], "places": at[:, *its].T}
+            )
     joined = {name: np.concatenate([at[name] for at in samples]) for name in (samples or [{}])[0]}
-    write_arrays(store, folder, joined | {"cells": cells})
+    write_arrays(
+        store, folder, joined | {"needed": lattice.needed(weights, _has_width(shape, turning))}
+    )
 
 
 def _run(
     model: SharedSolver,
     shape: Reconstructed,
+    has_width: bool,
     surveyed: Sequence[str],
     part: slice,
     folder: str,
     store: Store,
 ) -> Details:
     surveys = [read_arrays(store, at) for at in surveyed]
-    cells = np.any([at.pop("cells") for at in surveys], axis=0)
+    needed = np.any([at.pop("needed") for at in surveys], axis=0)
     runner, bands = TimedSolver(model), model.solver.device.made_bands
 
     def power(made: Reconstructed, sea: Sea, labels: Integers, rank: int = 1) -> Floats:
         if not len(labels):
             return np.empty((0, len(model.power_caps) + 1))
         keys = record_keys(model.seed, f"lattice {rank}", labels)
-        seas = SeaStates(made.spectra(store, bands, sea, rank), bands, keys)
+        seas = SeaStates(made.spectra(store, bands, sea, rank), bands, keys, sea.get("moments"))
         return runner.solve(
             seas, lambda at: f"In a sea of Hm0 {sea['hm0'][at]:.3g} m and Te {sea['te'][at]:.3g} s"
         ).power
 
-    nodes = lattice.nodes_of(cells, shape.has_width)[part]
-    at_nodes = replace(shape, known=("te", "tz") if shape.has_width else ("te",), given=())
+    nodes = np.flatnonzero(needed)[part]
+    at_nodes = replace(shape, known=("te", "tz") if has_width else ("te",), given=())
     ranks = range(1, 1 + (_BORROWED_PER_NODE if shape.donor else 1))
     found = [power(at_nodes, lattice.seas_at(nodes), nodes, rank) for rank in ranks]
-    empty = {"number": np.empty(0, int), "hm0": np.empty(0), "places": np.empty((0, 3), np.float32)}
+    empty = {
+        "number": np.empty(0, int),
+        "height": np.empty(0),
+        "places": np.empty((0, 3), np.float32),
+    }
     samples = [at for at in surveys if at] or [empty]
     sea = {name: np.concatenate([at[name] for at in samples]) for name in samples[0]}
     sea = {name: at[np.argsort(sea["number"])][part] for name, at in sea.items()}
     checks = {
-        "hm0": sea["hm0"],
+        "height": sea["height"],
         "places": sea["places"],
         "exact": power(shape, sea, -sea["number"]),
     }

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from wecflow.campaign.configurations import Configuration
-from wecflow.campaign.shared_solvers import SharedSolver
 from wecflow.conventions import Floats
-from wecflow.energy.output import Conversion, Output
+from wecflow.energy.output import Conversion
 from wecflow.runtime.store import Region, Store
 from wecflow.sources.source import Source
 from wecflow.sources.view import Jonswap, Shape
 from wecflow.stages import simulate
+from wecflow.stages.aiming import aim_of
 from wecflow.stages.estimate.estimator import Estimator, MethodPlan, Sea
 from wecflow.stages.plan_builder import PlanBuilder
 from wecflow.waves.binning import Widths
@@ -52,7 +52,7 @@ def plan(builder: PlanBuilder, configuration: Configuration, source: Source) -> 
         shape = Jonswap(settings.gamma or source.assumed.gamma, match)
     elif settings.kind == "jonswap-fit":
         shape = Jonswap(None, settings.match)
-    return every_record(builder, configuration.model, configuration.device.output, source, shape)
+    return every_record(builder, configuration, source, shape)
 
 
 def best_shape(source: Source) -> Shape:
@@ -63,10 +63,12 @@ def best_shape(source: Source) -> Shape:
 
 
 def every_record(
-    builder: PlanBuilder, model: SharedSolver, output: Output, source: Source, shape: Shape
+    builder: PlanBuilder, configuration: Configuration, source: Source, shape: Shape
 ) -> MethodPlan:
-    group = simulate.group_of(model, shape, source)
-    job = builder.jobs.get(group) or builder.add(simulate.job(model, shape, source))
+    model, output = configuration.model, configuration.device.output
+    aim = aim_of(builder, configuration, source)
+    group = simulate.group_of(model, shape, source, aim)
+    job = builder.jobs.get(group) or builder.add(simulate.job(model, shape, source, aim))
     by_block = {unit.needs[0]: unit.fingerprint for unit in job.units}
     estimator = FromRuns(source.view, output, group, model.conversion(output))
     return MethodPlan(estimator, lambda block: tuple(by_block[mark] for mark in block.needs), group)

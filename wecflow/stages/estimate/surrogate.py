@@ -17,10 +17,12 @@ from wecflow.runtime.table_parts import read_arrays, write_arrays
 from wecflow.runtime.units import Details
 from wecflow.sources.source import Source
 from wecflow.sources.view import Shape, SourceView, each_site, whole
+from wecflow.stages.aiming import head_seas
 from wecflow.stages.estimate.chosen import run_records
 from wecflow.stages.estimate.estimator import Estimator, MethodPlan, Sea, require
 from wecflow.stages.estimate.records import best_shape
-from wecflow.stages.plan_builder import Folders, PlanBuilder
+from wecflow.stages.estimate.turning import HeadSeas
+from wecflow.stages.plan_builder import Folders, PlanBuilder, no_needs
 from wecflow.waves.binning import Widths
 
 VERSION = 2
@@ -69,19 +71,23 @@ def plan(builder: PlanBuilder, configuration: Configuration, source: Source) -> 
     usual = ["te", *["epsilon_0"] * (shape is None)]
     parameters = tuple(dict.fromkeys(["hm0", *(configuration.settings.parameters or usual)]))
     require(source, parameters)
+    turning = head_seas(builder, configuration, source)
     each_site_costs = 0.3 + size * model.solver.seconds_per_sea_state
     folders = builder.per_site_block(
         "simulate",
         "selection",
         source,
-        (VERSION, model.key, parameters, size),
-        partial(_run_selection, model, source.view, shape, parameters, size),
+        (VERSION, model.key, shape, turning and turning.aim.key, parameters, size),
+        partial(_run_selection, model, source.view, shape, turning, parameters, size),
+        turning.aim.needs if turning else no_needs,
         seconds=lambda block: (
             len(each_site(block.region)) * each_site_costs + 2e-9 * size * block.size
         ),
     )
     output = configuration.device.output
-    estimator = FromSelection(source.view, output, parameters, folders, model.conversion(output))
+    estimator = FromSelection(
+        source.view, output, parameters, folders, model.conversion(output), turning=turning
+    )
     return MethodPlan(estimator, folders.needs)
 
 
@@ -89,6 +95,7 @@ def _run_selection(
     model: SharedSolver,
     source: SourceView,
     shape: Shape,
+    turning: HeadSeas | None,
     parameters: Sequence[str],
     size: int,
     regions: Sequence[Region],
@@ -97,14 +104,25 @@ def _run_selection(
 ) -> Details:
     runner, duration = TimedSolver(model), source.axis(store, whole(regions))[1]
     for site, region in enumerate(each_site(whole(regions))):
-        points = np.concatenate(list(source.read(store, parameters, region).values())).T.astype(
-            float
-        )
+        sea: Sea = source.read(store, parameters, region)
+        if turning:
+            sea = turning.met(store, source, region, sea, {})[0]
+        points = np.concatenate(list(sea.values())).T.astype(float)
         valid, found = np.flatnonzero(~np.isnan(points).any(axis=1)), {}
         if len(valid):
             selection = surrogate.select(points[valid], duration[site, valid], size)
             records = valid[selection.records]
-            power = run_records(store, model, runner, source, shape, region[0], regions, records)
+            power = run_records(
+                store,
+                model,
+                runner,
+                source,
+                shape,
+                turning.aim if turning else None,
+                region[0],
+                regions,
+                records,
+            )
             found = asdict(selection) | {"records": records, "power": power}
         write_arrays(store, folder, found, str(site))
     return runner.details

@@ -16,6 +16,7 @@ from wecflow.energy import iec
 from wecflow.energy.annual import annual_energy
 from wecflow.energy.matrix import Matrix
 from wecflow.energy.output import Output
+from wecflow.notes import Note
 from wecflow.runtime.store import Region, Store
 from wecflow.runtime.table_parts import read_arrays, read_parts, write_arrays, write_parts
 from wecflow.sources.source import Block, Source
@@ -80,6 +81,12 @@ def plan(builder: PlanBuilder, configuration: Configuration, source: Source) -> 
     for one in (origin, source):
         require(one, list(widths))
 
+    if origin is not source and getattr(device.settings, "facing", None) not in (None, "waves"):
+        text = (
+            f"The matrix of '{configuration.method}' holds the directions of '{origin.name}'. At "
+            "another site a flap's energy can be out by half. Use that site's own matrix."
+        )
+        builder.notes.append(Note("warning", text, source.name, device.name))
     record = exact(builder, configuration, origin)
     assert record is not None
     own = (
@@ -129,9 +136,7 @@ def exact(builder: PlanBuilder, configuration: Configuration, source: Source) ->
         return None
     if source.view.shapes:
         return reconstructed.plan(builder, replace(configuration, settings=None), source)
-    return records.every_record(
-        builder, configuration.model, device.output, source, records.best_shape(source)
-    )
+    return records.every_record(builder, configuration, source, records.best_shape(source))
 
 
 def _build(
@@ -182,7 +187,7 @@ def _record(
     time, duration = source.axis(store, region)
     free = power = np.nan * sea["flux"]
     if estimator:
-        free = estimator.unlimited(store, region, sea, widths)["power"]
+        free = estimator.as_met(store, region, sea, widths)["power"]
         power = estimator.series(store, region, sea)["power"]
         if isinstance(estimator, measured.FromMeasurement):
             # A real device did shelter, so its log says nothing of those seas.

@@ -19,6 +19,8 @@ from wecflow.runtime.table_parts import read_arrays, write_arrays
 from wecflow.runtime.units import Details
 from wecflow.sources.source import Source
 from wecflow.sources.view import Shape, SourceView, each_site, whole
+from wecflow.stages.aim import Aim
+from wecflow.stages.aiming import aim_of
 from wecflow.stages.estimate.chosen import run_records
 from wecflow.stages.estimate.estimator import Estimator, MethodPlan, Sea
 from wecflow.stages.estimate.records import best_shape, every_record
@@ -64,10 +66,11 @@ class FromSample(Estimator):
 def plan(builder: PlanBuilder, configuration: Configuration, source: Source) -> MethodPlan:
     model, cheap_model = configuration.model, configuration.models["frequency"]
     output, shape = configuration.device.output, best_shape(source)
-    cheap = every_record(builder, cheap_model, output, source, shape)
+    cheap = every_record(builder, replace(configuration, solver="frequency"), source, shape)
     if model is cheap_model:
         return cheap
     assert cheap.response is not None
+    aim = aim_of(builder, configuration, source)
     settings: SampledMethod = configuration.settings
     settings = settings.model_copy(
         update={"seed": model.seed if settings.seed is None else settings.seed}
@@ -86,7 +89,7 @@ def plan(builder: PlanBuilder, configuration: Configuration, source: Source) -> 
         "sample",
         source,
         (VERSION, model.key, cheap.response, settings, served),
-        partial(_sample, model, source.view, shape, cheap.response, served, settings),
+        partial(_sample, model, source.view, shape, aim, cheap.response, served, settings),
         cheap.needs,
         lambda block: len(each_site(block.region)) * each_site_costs,
     )
@@ -99,6 +102,7 @@ def _sample(
     model: SharedSolver,
     source: SourceView,
     shape: Shape,
+    aim: Aim | None,
     cheap_response: str,
     served: Sequence[tuple[Output, Conversion, Conversion]],
     settings: SampledMethod,
@@ -125,7 +129,7 @@ def _sample(
         def costly(output: Output, convert: Conversion, works: Floats, records: Integers) -> Floats:
             new = records[np.isnan(simulated[records, 0])]
             simulated[new] = run_records(
-                store, model, runner, source, shape, region[0], regions, valid[new]
+                store, model, runner, source, shape, aim, region[0], regions, valid[new]
             )
             return output.limited(convert(simulated[records]), works[records])
 

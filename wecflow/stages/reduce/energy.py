@@ -11,20 +11,23 @@ from wecflow.conventions import Booleans, Columns, Floats, Times
 from wecflow.energy import annual, comparison
 from wecflow.errors import InputError
 from wecflow.runtime.store import Region, Store
-from wecflow.runtime.table_parts import columns_of, write_site_parts
+from wecflow.runtime.table_parts import columns_of, read_arrays, write_site_parts
 from wecflow.runtime.units import Job, Unit
 from wecflow.sources.block_cache import BlockCache
 from wecflow.sources.source import Source
 from wecflow.sources.view import SourceView, whole
+from wecflow.stages.aim import Aim
 from wecflow.stages.case import Case
 from wecflow.stages.estimate import series as estimate
 from wecflow.stages.estimate.estimator import Estimator, MethodPlan, Sea
 from wecflow.stages.fit.sampled import HALF_WIDTH
+from wecflow.stages.plan_builder import Folders
 from wecflow.stages.reduce.motion import MOST_FLUX_OUTSIDE, MOTION, RECORDS_PER_SPAN, MotionCheck
 from wecflow.waves.monthly import MonthlySums
 from wecflow.waves.timeline import ALL
 
 VERSION = 4
+IF_FACED = "_if_faced"
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +40,8 @@ class Reduction:
     check: MotionCheck | None
     is_whole_source: bool
     device: str
+    aim: Aim | None
+    if_faced: Folders | None
 
 
 def job(case: Case, method_plan: MethodPlan, source: Source, estimates: Job | None) -> Job:
@@ -52,6 +57,8 @@ def job(case: Case, method_plan: MethodPlan, source: Source, estimates: Job | No
         MotionCheck(configuration.model.solver.device) if configuration.models else None,
         len(source.site_blocks) == 1,
         configuration.device.name,
+        case.aim,
+        case.if_faced,
     )
     settings = fingerprint(VERSION, estimate.VERSION, output, reduction, source.duration_mark)
     estimated: dict[int, list[str]] = {}
@@ -62,7 +69,12 @@ def job(case: Case, method_plan: MethodPlan, source: Source, estimates: Job | No
         needs = [
             *block.needs,
             *method_plan.needs(block),
-            *(reference.needs(block) if reference else ()),
+            *(
+                mark
+                for at in (reference, case.aim, case.if_faced)
+                if at
+                for mark in at.needs(block)
+            ),
         ]
         needs += estimated.get(block.chunk[0], [])
         mark = fingerprint(settings, needs)
@@ -88,6 +100,10 @@ def _reduce(
         aep[name] = np.full(len(sites), np.nan)
         aep[name][own["at"]] = own[name]
     tables["aep"] = aep
+    if reduction.aim:
+        aep["facing_deg"] = reduction.aim.of_sites(store, regions[0])
+    if reduction.if_faced:
+        tables[IF_FACED] = read_arrays(store, reduction.if_faced.of(regions[0])) | {"at": aep["at"]}
     if HALF_WIDTH in aep:
         reach = aep.pop(HALF_WIDTH) * np.abs(aep["aep_mwh"])
         aep["ci_low_mwh"], aep["ci_high_mwh"] = aep["aep_mwh"] - reach, aep["aep_mwh"] + reach

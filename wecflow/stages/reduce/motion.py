@@ -88,13 +88,13 @@ def _survey(device: Device, hm0: Floats, te: Floats) -> Floats:
     seas = SeaStates.numbered(jonswap(bands, hm0, te, "te", 3.3), bands)
     damping, stiffness = tune(device, seas)
     model = LinearisedModel(device, seas)
-    stroke, velocity, gain = model.motion(damping, stiffness, max_force)
-    power = GaussianPower(damping * velocity, stiffness * stroke, velocity, max_force)
-    amplitudes = 2 * np.nan_to_num(model.mode_deviations(damping, stiffness, max_force))
+    stroke, velocity, gain = model.motion(damping, stiffness)
+    power = GaussianPower(damping * velocity[0], stiffness * stroke[0], velocity[0], max_force)
+    amplitudes = 2 * np.nan_to_num(model.mode_deviations(damping, stiffness))
     reach = amplitudes / linear_range(device, hm0)
     mode = reach.argmax(axis=1)
     columns = (
-        gain * damping * velocity**2,
+        (gain * device.each_setting(damping, stiffness)[0] * velocity**2).sum(axis=0),
         flux_outside(seas.density, bands, device.frequency_range),
         power.saturation(np.inf),
         reach.max(axis=1),

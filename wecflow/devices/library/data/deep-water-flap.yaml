@@ -9,6 +9,9 @@ dimensions:
   relative_density: 0.5
 settings:
   hydrodynamics: deep-water-flap.nc
+  symmetry:
+  - xz
+  - yz
   modes:
   - pitch
   width: 20.0

@@ -6,6 +6,8 @@ dimensions:
   draught: 3.0
 settings:
   hydrodynamics: heaving-buoy.nc
+  symmetry:
+  - axial
   modes:
   - heave
   width: 10.0

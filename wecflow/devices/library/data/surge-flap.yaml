@@ -9,6 +9,9 @@ dimensions:
   relative_density: 0.25
 settings:
   hydrodynamics: surge-flap.nc
+  symmetry:
+  - xz
+  - yz
   modes:
   - pitch
   width: 26.0

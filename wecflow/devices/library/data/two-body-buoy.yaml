@@ -11,6 +11,8 @@ dimensions:
   plate_thickness: 0.5
 settings:
   hydrodynamics: two-body-buoy.nc
+  symmetry:
+  - axial
   modes:
   - float.heave
   - spar.heave

@@ -11,6 +11,8 @@ dimensions:
   bulb_diameter: 10.0
 settings:
   hydrodynamics: two-body-hiles.nc
+  symmetry:
+  - axial
   modes:
   - float.heave
   - spar.heave

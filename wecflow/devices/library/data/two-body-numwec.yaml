@@ -12,6 +12,8 @@ dimensions:
   bulb_diameter: 14.0
 settings:
   hydrodynamics: two-body-numwec.nc
+  symmetry:
+  - axial
   modes:
   - float.heave
   - spar.heave

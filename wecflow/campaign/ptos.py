@@ -1,0 +1,103 @@
+"""Building a device's power take-offs."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from wecflow.campaign.schema.device import PtoSettings
+from wecflow.conventions import Floats
+from wecflow.devices.hydrodynamics import Hydrodynamics
+from wecflow.devices.model import EndStop, Pto, Tuning
+from wecflow.errors import InputError
+
+# A default end stop halts a full-size device in about a third of a second, with little rebound.
+_STOP_OMEGA = 10.0
+_STOP_DAMPING_RATIO = 0.5
+
+
+def built_ptos(
+    settings: Sequence[PtoSettings],
+    water: Hydrodynamics,
+    inertia: Floats,
+    pace: float,
+    assumptions: list[str],
+) -> list[Pto]:
+    if len(settings) > 1:
+        _require_joinable(settings)
+        shared = " Those that are 'optimal' share one damping." * (settings[0].damping == "optimal")
+        assumptions.append(f"The PTOs' powers add. Strokes and forces are the first's.{shared}")
+    return [_pto(at, _pattern(at, water), inertia, pace, assumptions) for at in settings]
+
+
+def _require_joinable(settings: Sequence[PtoSettings]) -> None:
+    first, *others = settings
+    problems = {
+        "'max_power' cannot act on one of several PTOs. Give the device a 'rated_power'.": any(
+            at.max_power for at in settings
+        ),
+        "several PTOs need one 'efficiency'. Give each the same.": any(
+            at.efficiency != first.efficiency for at in others
+        ),
+        "a spring on one of several PTOs cannot be 'optimal', or have losses. Fix its stiffness, "
+        "and leave 'efficiency' out.": any(
+            at.stiffness == "optimal" or (at.stiffness and at.efficiency < 1) for at in settings
+        ),
+        "the first PTO leads the tuning. Put one that is 'optimal' first, with any 'tuning'.": any(
+            (at.damping == "optimal" and first.damping != "optimal")
+            or ("tuning" in at.model_fields_set and at.tuning != first.tuning)
+            for at in others
+        ),
+    }
+    if problem := next((text for text, applies in problems.items() if applies), None):
+        raise InputError(problem)
+
+
+def _pattern(settings: PtoSettings, water: Hydrodynamics) -> Floats:
+    size = len(water.modes)
+    if settings.mode is not None:
+        if settings.pattern:
+            raise InputError("give either 'mode' or 'pattern'.")
+        return np.eye(size)[water.mode_index(settings.mode)]
+    pattern = np.array(settings.pattern or ([1.0] if size == 1 else []))
+    if len(pattern) != size or not pattern.any():
+        raise InputError(
+            f"the device has {size} modes, so 'pattern' needs {size} weights, not all zero. "
+            "Relative heave of two bodies is [1, -1]."
+        )
+    return pattern
+
+
+def _pto(
+    settings: PtoSettings, pattern: Floats, inertia: Floats, pace: float, assumptions: list[str]
+) -> Pto:
+    end_stop = None
+    if settings.stroke and settings.end_stop:
+        moved_mass = 1 / float(pattern @ np.linalg.solve(inertia, pattern))
+        stiffness = settings.end_stop.stiffness or (pace * _STOP_OMEGA) ** 2 * moved_mass
+        damping = settings.end_stop.damping
+        if damping is None:
+            damping = 2 * _STOP_DAMPING_RATIO * float(np.sqrt(stiffness * moved_mass))
+        end_stop = EndStop(stiffness, damping)
+        if None in (settings.end_stop.stiffness, settings.end_stop.damping):
+            assumptions.append(
+                f"In the time domain the end stops have a stiffness of {stiffness:.3g} and a "
+                f"damping of {damping:.3g}."
+            )
+    pto = Pto(
+        pattern,
+        None if settings.damping == "optimal" else settings.damping,
+        None if settings.stiffness == "optimal" else settings.stiffness,
+        max_force=settings.max_force or np.inf,
+        stroke=settings.stroke or np.inf,
+        end_stop=end_stop,
+        friction=settings.friction,
+        slip_velocity=settings.paced(slip_velocity=pace).slip_velocity,
+    )
+    if not pto.is_tuned:
+        return pto
+    tuning = Tuning(**dict(settings.tuning.paced(hm0_bin=pace**2, te_bin=pace)))
+    if pto.is_reactive:
+        cap = (settings.max_power or np.inf) / settings.efficiency
+        tuning = replace(tuning, efficiency=settings.efficiency, absorbed_cap=cap)
+    return replace(pto, tuning=tuning)

@@ -1,0 +1,135 @@
+"""A device's excitation at every heading, from the solved ones and its symmetry."""
+
+from collections.abc import Collection, Mapping, Sequence
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from wecflow.conventions import Complexes, Floats
+from wecflow.devices.hydrodynamics import MOTIONS, Hydrodynamics
+from wecflow.errors import InputError
+from wecflow.waves.dispersion import wavenumber
+
+HEADINGS = np.arange(0.0, 360, 5)
+"""Degrees anticlockwise from the heading that meets a device head on."""
+# A plane's image of heading θ is at this angle less θ, and these motions change sign in it.
+_MIRRORS = {"xz": (0.0, ("sway", "roll", "yaw")), "yz": (180.0, ("surge", "pitch", "yaw"))}
+_WIDEST_GAP = 90.0
+_WIDE_GAP = 30.0
+_ASYMMETRY = 0.1
+_LOST_BETWEEN = 0.05
+_LONGEST_WAVES = 2.0
+"""Checks look at waves up to this many rad/s at full size, where the energy is."""
+
+
+def all_round(
+    water: Hydrodynamics, symmetry: Collection[str], used: Sequence[int], pace: float = 1.0
+) -> tuple[Complexes, list[str]]:
+    """The excitation ``[omega, heading, mode]`` of the modes at these positions, and any doubts."""
+    angles, doubts = water.heading + HEADINGS, []
+    solved = dict(water.by_heading) or {water.heading % 360: water.excitation}
+    only_heaves = all(water.modes[index].motion == "heave" for index in used)
+    if "axial" in symmetry or (only_heaves and len(solved) == 1):
+        if "axial" not in symmetry:
+            doubts.append(
+                "The coefficients have one heading, so the device is taken to be axisymmetric. If "
+                "it is, set 'symmetry: axial'. A long hull can lose half its power or more."
+            )
+        return np.stack([_axial(water, index, np.radians(angles)) for index in used], -1), doubts
+    in_waves = water.omega <= max(_LONGEST_WAVES * pace, water.omega[1])
+    for plane in (plane for plane in _MIRRORS if plane in symmetry):
+        solved = _mirrored(water, solved, plane, used, in_waves)
+    known = np.array(sorted(solved))
+    gaps = np.diff(known, append=known[0] + 360)
+    if gaps.max() > _WIDEST_GAP + 0.1:
+        start = known[gaps.argmax()]
+        raise InputError(
+            f"the coefficients have no heading between {start:g}° and {start + gaps.max():g}°. "
+            "Solve more headings, or give the hull's 'symmetry': xz, yz or axial."
+        )
+    # About its own centre a body's force turns slowly with heading, however far off it lies.
+    values = np.stack([solved[at] for at in known], axis=1)[..., used] / _travel(water, used, known)
+    closed = np.concatenate([values, values[:, :1]], axis=1)
+    found = CubicSpline(np.append(known, known[0] + 360), closed, axis=1, bc_type="periodic")(
+        angles
+    )
+    strength = np.einsum("h,whm->m", gaps / 360, np.abs(values[in_waves]) ** 2)
+    between = (np.abs(found[in_waves]) ** 2).mean(axis=1).sum(axis=0)
+    lost = float(np.max(1 - between / np.maximum(strength, 1e-30), where=strength > 0, initial=0))
+    if lost > _LOST_BETWEEN or gaps.max() > _WIDE_GAP + 0.1:
+        doubts.append(
+            f"The headings are up to {gaps.max():g}° apart, and the force between them may be "
+            f"{max(lost, _LOST_BETWEEN):.0%} or more out. Solve more of them, and give each body's "
+            "'centre' under 'bodies'."
+        )
+    return found * _travel(water, used, angles), doubts
+
+
+def _travel(water: Hydrodynamics, used: Sequence[int], degrees: Floats) -> Complexes:
+    """The wave at each mode's body ``[omega, heading, mode]``, per unit of it at the origin."""
+    centres = [water.bodies[water.modes[index].body].centre or (0, 0, 0) for index in used]
+    along = np.column_stack([np.cos(np.radians(degrees)), np.sin(np.radians(degrees))])
+    k = wavenumber(water.omega, water.depth or np.inf, water.gravity)
+    return np.exp(-1j * k[:, None, None] * (along @ np.transpose(centres)[:2]))
+
+
+def _axial(water: Hydrodynamics, index: int, angles: Floats) -> Complexes:
+    """A body of revolution is pushed along the waves, and tipped about the axis across them."""
+    mode = water.modes[index]
+    _require_rigid(water, index)
+    if np.hypot(*(water.bodies[mode.body].centre or (0, 0))[:2]) > 0.1:
+        raise InputError(
+            f"{water.mode_name(mode)} is off the z axis, so the device is not 'axial'."
+        )
+    if mode.motion in ("heave", "yaw"):
+        return np.outer(water.excitation[:, index] * (mode.motion == "heave"), np.ones(len(angles)))
+    # Each motion follows the cosine of the heading less this angle.
+    shares = (
+        {"surge": 0, "sway": np.pi / 2} if mode.is_translation else {"pitch": 0, "roll": -np.pi / 2}
+    )
+    solved = {
+        at: np.cos(np.radians(water.heading) - shares[other.motion])
+        for at, other in enumerate(water.modes)
+        if other.body == mode.body and other.motion in shares
+    }
+    if (total := sum(share**2 for share in solved.values())) < 0.01:
+        raise InputError(f"heading {water.heading:g}° does not excite {water.mode_name(mode)}.")
+    along = sum(water.excitation[:, at] * share for at, share in solved.items()) / total
+    return np.outer(along, np.cos(angles - shares[mode.motion]))
+
+
+def _mirrored(
+    water: Hydrodynamics,
+    solved: Mapping[float, Complexes],
+    plane: str,
+    used: Sequence[int],
+    in_waves: Floats,
+) -> dict[float, Complexes]:
+    angle, odd = _MIRRORS[plane]
+    for index in used:
+        _require_rigid(water, index)
+    signs = np.array([-1 if mode.motion in odd else 1 for mode in water.modes])
+    images = {round(angle - heading, 2) % 360: at * signs for heading, at in solved.items()}
+    # Each mode's force over the root of its added mass compares with the others'.
+    inertia = np.sqrt(np.abs(water.added_mass[in_waves].mean(axis=0).diagonal()[used]) + 1e-9)
+
+    def size(forces: Complexes) -> float:
+        return float(np.linalg.norm(forces[in_waves][:, used] / inertia))
+
+    largest = max(map(size, solved.values()))
+    misfit = max((size(images[at] - solved[at]) for at in images.keys() & solved), default=0)
+    across = (water.bodies[water.modes[at].body].centre or (0, 0, 0) for at in used)
+    if misfit > _ASYMMETRY * largest or any(abs(at[int(plane == "xz")]) > 0.1 for at in across):
+        raise InputError(
+            f"the coefficients show that not every body is its own image in the plane {plane}. "
+            "Take that plane out, and solve the headings that it would have given."
+        )
+    return images | dict(solved)
+
+
+def _require_rigid(water: Hydrodynamics, index: int) -> None:
+    if (mode := water.modes[index]).motion not in MOTIONS:
+        raise InputError(
+            f"{water.mode_name(mode)} is no rigid motion, so its mirror image is not known. Take "
+            "out 'symmetry', and solve every heading."
+        )

@@ -1,0 +1,88 @@
+"""The energy of a device at every facing, from its power in head seas and its exposure."""
+
+import numpy as np
+
+from wecflow.compiling import kernel
+from wecflow.conventions import Complexes, Floats
+from wecflow.devices.headings import HEADINGS
+from wecflow.devices.model import Device
+from wecflow.energy.output import Output
+from wecflow.solvers.frequency import FrequencySolver
+from wecflow.waves import directions
+from wecflow.waves.seas import SeaStates
+from wecflow.waves.shapes import jonswap
+
+_HEIGHTS = np.geomspace(0.25, 16, 10)
+_PERIODS = np.geomspace(3, 20, 16)
+_TIE = 1e-3
+
+
+def head_on_table(device: Device) -> Floats:
+    """Absorbed power ``[Te, Hm0]`` over Hm0², in the frequency domain."""
+    te, hm0 = np.meshgrid(_PERIODS / device.pace, _HEIGHTS / device.pace**2, indexing="ij")
+    density = jonswap(device.made_bands, hm0.ravel(), te.ravel(), "te", 1.0)
+    power = FrequencySolver(device).solve(SeaStates.numbered(density, device.made_bands)).power
+    return power[:, 0].reshape(hm0.shape) / hm0**2
+
+
+def energy_by_facing(
+    table: Floats,
+    pace: float,
+    output: Output,
+    terms: Complexes,
+    hm0: Floats,
+    te: Floats,
+    weight: Floats,
+) -> Floats:
+    """The weighted sum of output when facing each of `HEADINGS`, and then in head seas."""
+    shares = np.column_stack([directions.turned(terms, HEADINGS), np.ones(len(hm0))])
+    squared = (np.maximum(shares, 1e-6) * hm0[:, None] ** 2).astype(np.float32)
+    rows = np.interp(np.log(te * pace), np.log(_PERIODS), np.arange(len(_PERIODS)) * (1 - 1e-9))
+    columns = np.log(squared * np.float32(pace**4 / _HEIGHTS[0] ** 2))
+    columns *= np.float32(0.5 / np.log(_HEIGHTS[1] / _HEIGHTS[0]))
+    return np.asarray(
+        _summed(
+            output.efficiency * table, rows, columns, squared, output.ceiling, weight.astype(float)
+        )
+    )
+
+
+def best_of(energy: Floats, towards: Floats) -> tuple[Floats, Floats]:
+    """Each site's best whole degree and its energy, from ``[site, facing]`` evenly round from 0.
+
+    Of facings that give as much, as a flap's two sides do, the one nearest ``towards`` is taken.
+
+    >>> energy = 2 + np.cos(2 * np.radians(HEADINGS - 32))[None]
+    >>> [best_of(energy, np.array([at]))[0].item() for at in (90.0, 180.0)]
+    [32.0, 212.0]
+    """
+    step = 360 / energy.shape[1]
+    before, after = np.roll(energy, 1, axis=1), np.roll(energy, -1, axis=1)
+    most = energy.max(axis=1, keepdims=True)
+    is_peak = energy >= np.maximum(before, after) - 1e-9 * most
+    away = np.abs((np.arange(energy.shape[1]) * step - towards[:, None] + 180) % 360 - 180)
+    best = np.where(is_peak & (energy >= (1 - _TIE) * most), away, np.inf).argmin(axis=1)
+    left, middle, right = (at[np.arange(len(best)), best] for at in (before, energy, after))
+    bend = np.maximum(2 * middle - left - right, 1e-6 * middle + 1e-300)
+    return np.rint(step * (best + (right - left) / (2 * bend))) % 360, middle
+
+
+@kernel
+def _summed(
+    table: Floats, rows: Floats, columns: Floats, squared: Floats, ceiling: float, weight: Floats
+) -> Floats:
+    sums, along = np.zeros(columns.shape[1]), np.empty(table.shape[1])
+    for record in range(len(rows)):
+        row = int(rows[record])
+        for at in range(len(along)):
+            along[at] = table[row, at] + (rows[record] - row) * (
+                table[row + 1, at] - table[row, at]
+            )
+        for facing in range(len(sums)):
+            place = min(max(columns[record, facing], 0.0), len(along) - 1.000001)
+            at = int(place)
+            power = (along[at] + (place - at) * (along[at + 1] - along[at])) * squared[
+                record, facing
+            ]
+            sums[facing] += weight[record] * min(power, ceiling)
+    return sums

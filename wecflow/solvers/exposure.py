@@ -1,0 +1,76 @@
+"""The share of its head-on power that a device keeps in a sea with directions, by linear theory.
+
+A sea of Hm0 then moves it much as a head sea of Hm0·√share does, whatever its tuning and limits.
+That lets a head-on matrix serve for every direction.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from wecflow.conventions import Complexes, Floats
+from wecflow.devices.model import Device
+from wecflow.solvers.frequency_tuning import tune
+from wecflow.waves import directions
+from wecflow.waves.bands import Bands, rebin
+from wecflow.waves.seas import SeaStates
+from wecflow.waves.shapes import jonswap
+
+_PERIODS = np.geomspace(0.3, 40, 100)
+_SENSITIVE = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class Exposure:
+    bands: Bands
+    power: Floats
+    """``[heading, band]`` per m² of waves, with the PTO as it would be in a moderate sea."""
+    pace: float
+
+    @classmethod
+    def of(cls, device: Device) -> "Exposure":
+        bands, pace = device.made_bands, device.pace
+        omega, (lowest, highest) = 2 * np.pi * bands.centre, device.frequency_range
+        sea = SeaStates.numbered(jonswap(bands, 2 / pace**2, 8 / pace, "te", 1.0), bands)
+        damping, stiffness = (at[:, 0] for at in device.each_setting(*tune(device, sea)))
+        patterns = device.ports[: len(damping)]
+        along = damping + stiffness / (1j * omega[:, None])
+        impedance = device.impedance(omega) + np.einsum("wp,pi,pj->wij", along, patterns, patterns)
+        forces = device.inputs_all_round(omega)[..., : len(device.mass)].transpose(0, 2, 1)
+        power = damping @ np.abs(patterns @ np.linalg.solve(impedance, forces)) ** 2
+        return cls(bands, power.T * ((lowest <= bands.centre) & (bands.centre <= highest)), pace)
+
+    @property
+    def is_sensitive(self) -> bool:
+        return bool(np.ptp(self.by_heading) > _SENSITIVE * self.by_heading.max())
+
+    @cached_property
+    def by_heading(self) -> Floats:
+        """Its power in long-crested seas of a moderate period."""
+        return self.power @ (jonswap(self.bands, 1, 8 / self.pace, "te", 1.0) * self.bands.width)
+
+    def terms(self, energy: Floats, where: Bands | Floats, moments: Complexes) -> Complexes:
+        """For `directions.turned`, from ``[record, band or system]`` and the bands or each Te."""
+        if isinstance(where, Bands):
+            power, rows = rebin(self.power, self.bands, where).T, np.arange(len(where))
+        else:
+            power, step = self._by_period, np.log(_PERIODS[1] / _PERIODS[0])
+            rows = np.clip(np.rint(np.log(where / _PERIODS[0]) / step), 0, len(power) - 1).astype(
+                int
+            )
+        head_on = (energy * power[rows, 0]).sum(axis=-1, keepdims=True)
+        shares = energy / np.where(head_on > 0, head_on, np.inf)
+        return directions.summed(moments, shares, directions.series_of(power), rows)
+
+    def share(self, energy: Floats, where: Bands | Floats, moments: Complexes) -> Floats:
+        return np.maximum(self.terms(energy, where, moments).real.sum(axis=-1), 1e-6)
+
+    def ahead(self, spread: float) -> float:
+        """The share that it keeps in a moderate sea of this spread about its facing."""
+        moments = directions.from_spread(np.zeros((1, 1)), spread)
+        return float(self.share(np.ones((1, 1)), np.array([[8 / self.pace]]), moments)[0])
+
+    @cached_property
+    def _by_period(self) -> Floats:
+        return (jonswap(self.bands, 4, _PERIODS, "te", 1.0) * self.bands.width) @ self.power.T

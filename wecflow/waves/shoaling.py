@@ -1,0 +1,121 @@
+"""Linear shoaling and refraction over straight, parallel depth contours.
+
+Each frequency and direction keeps its flux towards the shore, and turns by Snell's law. Moments
+are over the angle from straight in, and waves that head out to sea never arrive.
+"""
+
+from functools import lru_cache
+
+import numpy as np
+
+from wecflow.compiling import kernel
+from wecflow.conventions import Complexes, Floats
+from wecflow.waves import directions
+from wecflow.waves.bands import Bands
+from wecflow.waves.dispersion import group_velocity, wavenumber
+from wecflow.waves.shapes import jonswap
+
+_ANGLES = np.radians(np.arange(360.0))
+_RECORDS_AT_ONCE = 128
+_LEAST_GAIN = 1e-9
+_TABLE_BANDS = Bands.from_edges(np.geomspace(0.01, 10, 170))
+_TABLE_PERIODS = np.geomspace(0.5, 40, 80)
+_TABLE_ANGLES = np.arange(0.0, 181, 2.5)
+_TABLE_SPREADS = np.linspace(0, directions.WIDEST_SPREAD, 28)
+GAINS = ("m0", "te", "tm01", "tz", "flux")
+
+
+def shoaled(
+    density: Floats, moments: Complexes, bands: Bands, depths: tuple[float, float]
+) -> tuple[Floats, Complexes]:
+    """Densities ``[record, band]`` and their moments, from the first depth at the second."""
+    arriving = _arriving(bands.centre, depths).astype(np.float32)
+    sums = np.empty((*density.shape, arriving.shape[-1]))
+    for start in range(0, len(density), _RECORDS_AT_ONCE):
+        rows = slice(start, start + _RECORDS_AT_ONCE)
+        shares = directions.spreading(moments[rows].swapaxes(0, 1), len(_ANGLES))
+        sums[rows] = (shares @ arriving).swapaxes(0, 1)
+    gain = np.maximum(sums[..., 0], _LEAST_GAIN)
+    return density * gain, (sums[..., 1::2] + 1j * sums[..., 2::2]) / gain[..., None]
+
+
+def shoaled_system(
+    te: Floats, first_moment: Complexes, depths: tuple[float, float]
+) -> tuple[dict[str, Floats], Complexes]:
+    """For seas of one peak: the factor on each of `GAINS`, and the new first moment."""
+    angle = np.degrees(np.angle(first_moment))
+    places = np.nan_to_num(
+        [
+            np.log(te / _TABLE_PERIODS[0]) / np.log(_TABLE_PERIODS[1] / _TABLE_PERIODS[0]),
+            np.abs(angle) / _TABLE_ANGLES[1],
+            directions.spread_of(np.abs(first_moment)) / _TABLE_SPREADS[1],
+        ]
+    )
+    found = _between(_tables(depths), places.reshape(3, -1))
+    *gains, real, imaginary = found.reshape(-1, *te.shape)
+    return dict(zip(GAINS, gains, strict=True)), real + 1j * np.sign(angle) * imaginary
+
+
+def unbroken(hm0: Floats, highest: float) -> Floats:
+    """The factor on a sea's energy that keeps its height to what the depth allows."""
+    return (highest / np.maximum(hm0, highest)) ** 2 if np.isfinite(highest) else 0 * hm0 + 1
+
+
+def _arriving(hertz: Floats, depths: tuple[float, float]) -> Floats:
+    """``[band, angle, 5]``: the gain in energy, and that times each part of the new moments."""
+    omega = 2 * np.pi * hertz[:, None]
+    (k, near_k), (speed, near_speed) = (
+        [law(omega, depth) for depth in depths] for law in (wavenumber, group_velocity)
+    )
+    turned = np.arcsin(np.clip(k / near_k, 0, 1) * np.sin(_ANGLES))
+    gain = speed * np.maximum(np.cos(_ANGLES), 0) / (near_speed * np.maximum(np.cos(turned), 1e-9))
+    parts = [part(order * turned) for order in (1, 2) for part in (np.cos, np.sin)]
+    return gain[..., None] * np.stack([np.ones_like(turned), *parts], axis=-1)
+
+
+@lru_cache(maxsize=4)
+def _tables(depths: tuple[float, float]) -> Floats:
+    """``[Te, angle, spread, quantity]``, of a γ = 1 JONSWAP."""
+    bands, hertz = _TABLE_BANDS, _TABLE_BANDS.centre
+    moments = directions.from_spread(*np.meshgrid(_TABLE_ANGLES, _TABLE_SPREADS, indexing="ij"))
+    arriving = _arriving(hertz, depths)[..., :3]
+    sums = np.tensordot(arriving, directions.spreading(moments, len(_ANGLES)), (1, 2))
+    energy = jonswap(bands, 4, _TABLE_PERIODS, "te", 1.0) * bands.width
+    speed, near_speed = (group_velocity(2 * np.pi * hertz, depth) for depth in depths)
+
+    def gain(weight: Floats, part: int = 0, before: Floats | None = None) -> Floats:
+        total = energy @ (weight if before is None else before)
+        return np.tensordot(energy * weight, sums[:, part], 1) / total[:, None, None]
+
+    m = {order: np.maximum(gain(hertz**order), _LEAST_GAIN) for order in (-1, 0, 1, 2)}
+    flux, real, imaginary = (gain(near_speed, part, speed) for part in range(3))
+    flux = np.maximum(flux, _LEAST_GAIN)
+    found = [
+        m[0],
+        m[-1] / m[0],
+        m[0] / m[1],
+        np.sqrt(m[0] / m[2]),
+        flux,
+        real / flux,
+        imaginary / flux,
+    ]
+    return np.stack(found, axis=-1)
+
+
+@kernel
+def _between(table: Floats, places: Floats) -> Floats:
+    found, sums = np.empty((table.shape[3], places.shape[1]), np.float32), np.empty(table.shape[3])
+    for record in range(places.shape[1]):
+        x = min(max(places[0, record], 0.0), table.shape[0] - 1.000001)
+        y = min(max(places[1, record], 0.0), table.shape[1] - 1.000001)
+        z = min(max(places[2, record], 0.0), table.shape[2] - 1.000001)
+        i, j, k = int(x), int(y), int(z)
+        sums[:] = 0
+        for row, by_row in ((i, i + 1 - x), (i + 1, x - i)):
+            for column, by_column in ((j, j + 1 - y), (j + 1, y - j)):
+                for at in range(len(sums)):
+                    low, high = table[row, column, k, at], table[row, column, k + 1, at]
+                    sums[at] += by_row * by_column * (low + (z - k) * (high - low))
+        for at in range(len(sums)):
+            found[at, record] = sums[at]
+    return found
