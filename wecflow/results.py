@@ -204,7 +204,8 @@ class Results:
                 facing = self.aep.query("site == @place and device == @device")["facing_deg"].iloc[
                     0
                 ]
-            moments = moments_in_store(record, bands, facing)
+            spread = campaign.settings.sites[source.attrs["source"]].spread
+            moments = moments_in_store(record, bands, facing, spread)
         return simulator.sea_state(SeaStates(density, bands, keys, moments))
 
     def _series(

@@ -102,6 +102,7 @@ def test_turning_the_sea_and_the_device_together_changes_nothing(run_into, tmp_p
     assert first["buoy"].tolist() == pytest.approx(first["plain"].tolist(), rel=1e-4)
 
 
+@pytest.mark.slow
 def test_a_facing_is_found_and_a_device_without_one_is_warned(run, tmp_path):
     table = veering(250)
     sites = {
@@ -151,6 +152,17 @@ def test_every_method_sees_the_directions(run, tmp_path):
     assert results.table("matrices").query("method == 'iec'")["direction_lower"].nunique() > 3
 
 
+@pytest.mark.slow
+def test_a_device_that_turns_needs_only_a_spread(run, tmp_path):
+    table = veering(250)
+    sites = {
+        "turning": {"source": saved(table, tmp_path / "sea.csv"), "spread": 40},
+        "unknown": {"source": saved(table[["hm0", "te"]], tmp_path / "plain.csv"), "spread": 40},
+    }
+    found = energy(run(campaign("", sites=sites, devices={"flap": FLAP | {"facing": "waves"}})))
+    assert found["unknown"] == pytest.approx(found["turning"], rel=1e-5)
+
+
 def test_a_record_with_no_direction_keeps_its_height_and_takes_the_usual_ones(run, tmp_path):
     whole, gapped = ndbc_files(tmp_path / "whole", 70), ndbc_files(tmp_path / "gapped", 70)
     path = tmp_path / "gapped/12345d2001.txt"
@@ -166,6 +178,7 @@ def test_a_record_with_no_direction_keeps_its_height_and_takes_the_usual_ones(ru
     assert "52% of the records have no direction" in said(results, "gapped")
 
 
+@pytest.mark.slow
 def test_each_partition_comes_from_its_own_direction(run, tmp_path):
     """The flux is mostly the swell's, but the flap takes more from the wind sea."""
     parts = {"shww": 1.0, "mpww": 5.0, "mdww": 0.0, "shts": 1.0, "mpts": 12.0, "mdts": 90.0}
@@ -268,6 +281,7 @@ def test_spectra_reach_the_shore_with_their_shoreward_flux_and_then_break(run, t
     assert "Bottom friction" in said(results, "near")
 
 
+@pytest.mark.slow
 def test_parameters_that_come_straight_in_keep_their_flux_after_calibration(run, tmp_path):
     table = sea(step="6h").assign(tz=lambda at: 0.8 * at["te"])
     model = {

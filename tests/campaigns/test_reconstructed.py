@@ -69,6 +69,7 @@ def test_sampling_and_a_trace_are_of_the_reconstructed_spectra(run, tmp_path):
 
 
 @pytest.mark.parametrize("periods", [["te", "tz"], ["te"], ["tz"]], ids="+".join)
+@pytest.mark.slow
 def test_the_matrix_agrees_with_running_every_record(run, tmp_path, periods):
     path = saved(with_tz(sea())[["hm0", *periods]], tmp_path / "sea.csv")
     methods = {"reconstructed": {}, "fast": {"kind": "reconstructed", "matrix": True}}
@@ -80,6 +81,7 @@ def test_the_matrix_agrees_with_running_every_record(run, tmp_path, periods):
     assert by_method(results, "runs")["fast"] < len(sea()) / 4
 
 
+@pytest.mark.slow
 def test_the_matrix_does_not_depend_on_the_blocks(run_into, tmp_path):
     path = grid(tmp_path / "grid.nc", [[sea(step="12h", seed=at) for at in range(3)]])
     whole, cut = (
@@ -97,6 +99,7 @@ def test_the_matrix_does_not_depend_on_the_blocks(run_into, tmp_path):
 
 
 @pytest.mark.parametrize("periods", [["te", "tz"], ["tp"]], ids="+".join)
+@pytest.mark.slow
 def test_calibration_undoes_a_bias_and_keeps_the_shape(run, tmp_path, periods):
     truth = with_tz(sea(step="6h"))
     truth = truth.assign(tp=1.2 * truth["te"])[["hm0", *periods]]
@@ -156,6 +159,7 @@ def test_a_setting_that_cannot_act_is_refused(run, tmp_path, site, methods, prob
         run(campaign("", sites=sites, methods=methods))
 
 
+@pytest.mark.slow
 def test_doubtful_inputs_are_warned_of(run, tmp_path):
     table = with_tz(sea(step="12h"))
     sites = {
@@ -183,6 +187,7 @@ def test_doubtful_inputs_are_warned_of(run, tmp_path):
     ],
     ids=["ERA5", "CMEMS", "WW3"],
 )
+@pytest.mark.slow
 def test_partitions_are_read_from_a_table_and_from_netcdf_alike(run, tmp_path, names):
     *names, kind = names
     wind = np.tile([0.3, 1.5, 3.0, 0.0], 50)

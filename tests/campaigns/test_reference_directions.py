@@ -5,7 +5,7 @@ import pytest
 import xarray as xr
 
 from tests.campaigns.seas import said
-from tests.support import attenuator, campaign, hinged_flap
+from tests.support import attenuator, campaign, hinged_flap, read_one
 
 pytestmark = pytest.mark.slow
 
@@ -33,7 +33,6 @@ def test_the_flaps_power_and_the_resource_over_a_year(run, reference_data):
     }
     results = run(campaign("", sites={"site": buoy(reference_data)}, **settings))
     expected = {"None": 82.6, "30": 39.2, "110": 37.5, "best": 39.2, "placed": 39.2}
-    print(powers(results), results.aep["facing_deg"], results.table("resource").T, said(results))
     for solver in settings["solvers"]:
         assert powers(results)[solver].to_dict() == pytest.approx(expected, rel=0.02)
     assert results.aep.query("device == 'best'")["facing_deg"].to_numpy() % 180 == pytest.approx(
@@ -61,7 +60,6 @@ def test_the_flaps_power_in_february_and_an_attenuators(run, reference_data):
         )
     )
     found = powers(results)
-    print(found, results.notes["message"].tolist(), results.last_run)
     for solver in ("frequency", "time"):
         assert found[solver][list(expected)].to_dict() == pytest.approx(expected, rel=0.02)
     assert found["time", "attenuator"] == pytest.approx(found["frequency", "attenuator"], rel=0.05)
@@ -81,8 +79,13 @@ def test_each_file_gives_the_mean_direction_that_it_states(run, reference_data):
             .sum("frequency")
         )
         assert np.median(np.abs(np.angle(first * np.exp(-1j * np.radians(stated)), deg=True))) < 1
-    for name in ("a1", "b1", "a2", "b2"):
-        assert (
-            float(np.abs(both[0][name] - both[1][name]).weighted(both[0]["spectrum"]).mean())
-            < 0.005
-        ), name
+    assert "'th1m' is not used" in said(results, "moments", "assumption")
+
+
+def test_a_buoys_moments_give_the_mean_directions_that_it_states(reference_data):
+    path = reference_data / "spectra/cdip/028p0_d24_rt.nc"
+    stated, found = (
+        xr.load_dataset(path)["waveMeanDirection"].to_numpy(),
+        read_one(path).polar["alpha1"][0],
+    )
+    assert np.nanmax(np.abs((found - stated + 180) % 360 - 180)) < 0.5

@@ -43,6 +43,7 @@ def test_records_that_repeat_or_lie_on_a_line_still_work(points):
     assert found == pytest.approx(power)
 
 
+@pytest.mark.slow
 def test_sampling_a_real_year_of_a_force_capped_device(reference_data):
     seas = measured_seas(reference_data, 2007)
     solver = Simulator({"library": "two-body-numwec", "pto": {"max_force": 1e6}}).solver

@@ -94,9 +94,17 @@ def test_a_small_file_that_expands_beyond_the_limit_is_refused(tmp_path, monkeyp
 
 
 @pytest.mark.parametrize("letter", "dijk")
-def test_real_direction_files_are_refused(reference_data, letter):
+def test_a_real_direction_file_is_known_by_its_name_and_refused_without_it(
+    reference_data, tmp_path, letter
+):
+    path = reference_data / f"spectra/ndbc_41013/41013{letter}2020.txt.gz"
+    ((name, values),) = read_one(path).polar.items()
+    assert name == {"d": "alpha1", "i": "alpha2", "j": "r1", "k": "r2"}[letter]
+    written = np.loadtxt(path, skiprows=1)[:, 5:]
+    np.testing.assert_allclose(values[0], written / 100 if letter in "jk" else written % 360)
+    (tmp_path / "buoy.txt.gz").symlink_to(path)
     with pytest.raises(InputError, match="hold directions"):
-        read_one(reference_data / f"spectra/ndbc_41013/41013{letter}2020.txt.gz")
+        read_one(tmp_path / "buoy.txt.gz")
 
 
 def test_bands_have_their_true_widths_and_a_guess_is_declared():
@@ -120,3 +128,13 @@ def test_joined_and_overlapping_archives_count_every_record_once(tmp_path):
     kept = [runs[run].spectra[0, row] for run, row in zip(line.run[0], line.row[0], strict=True)]
     assert np.array_equal(kept, SPECTRA)
     assert line.bands.centre.tolist() == EVEN_CENTRES.tolist()
+
+
+def test_real_time_directions_have_no_separation_frequency(tmp_path):
+    (tmp_path / "41010.swdir").write_text(
+        "#YY  MM DD hh mm alpha1_1 (freq_1) alpha1_2 (freq_2) alpha1_3 (freq_3) ... >\n"
+        "2020 06 08 03 40 999.0 (0.100) 36.0 (0.110) 128.0 (0.120)\n"
+    )
+    np.testing.assert_equal(
+        read_one(tmp_path / "41010.swdir").polar["alpha1"], [[[np.nan, 36, 128]]]
+    )

@@ -254,7 +254,7 @@ def test_tables_of_spectra_give_the_same_spectra(tmp_path, content):
         (spectra_text(2 * np.pi * EVEN_CENTRES), "units: {frequency"),
         (REAL_TIME[:-15], "line 17: .*cut short"),
         (REAL_TIME[:-20], "line 17: .*cut short"),
-        (REAL_TIME.replace("spec_", "alpha1_"), "hold directions"),
+        (REAL_TIME.replace("spec_", "gamma_"), "neither densities nor directions"),
     ],
     ids=range(5),
 )

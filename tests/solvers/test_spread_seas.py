@@ -80,6 +80,7 @@ def test_an_axisymmetric_heaver_does_not_feel_direction():
 
 
 @pytest.mark.parametrize("damping", [1e6, "optimal"])
+@pytest.mark.slow
 def test_two_half_ptos_are_one_whole(damping):
     def entry(share, count):
         pto = {"pattern": [1, -1], "damping": damping if damping == "optimal" else share * damping}

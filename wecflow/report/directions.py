@@ -3,6 +3,7 @@
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from wecflow.report import style
 from wecflow.results import Results
@@ -29,7 +30,7 @@ def roses(results: Results, site: str | None = None) -> Figure:
         axes.set(theta_zero_location="N", theta_direction=-1, axisbelow=True)
         axes.set_xticks(np.radians([0, 90, 180, 270]), list("NESW"))
         axes.yaxis.set_major_formatter("{x:g}%")
-        axes.locator_params(axis="y", nbins=3)
+        axes.set_yticks(MaxNLocator(3).tick_values(0, np.max(below))[1:-1])
         style.titled(axes, *names, _SHARES[share])
     style.legend(figure, grid)
     return figure

@@ -28,11 +28,15 @@ class Aim:
     """A bearing, or where each site's best one is."""
     usual: Folders | None = None
     """Each site's mean moments, for the records that have no direction."""
+    spread: float = USUAL_SPREAD
+    """Of the waves that a turning device meets where their direction is not known."""
 
     @property
     def key(self) -> object:
         """What names its results, and stays the same as a source grows."""
-        return self.facing.output if isinstance(self.facing, Folders) else self.facing
+        return (
+            self.facing.output if isinstance(self.facing, Folders) else (self.facing, self.spread)
+        )
 
     def needs(self, block: Block) -> tuple[str, ...]:
         own = (at for at in (self.facing, self.usual) if isinstance(at, Folders))
@@ -49,11 +53,11 @@ class Aim:
         """``by_band`` takes a spectrum's own moments, where a made one has only its parameters'."""
         own = source.directions
         if own is None:
-            return lambda _, records, bands: _about_ahead(USUAL_SPREAD, (len(records), len(bands)))
+            return lambda _, records, bands: _about_ahead(self.spread, (len(records), len(bands)))
         by_band &= own.by_band
         names = ["direction", *directions.MOMENTS] if by_band else own.inputs(source.parameters)
         sea = store.read(source.group, names, region)
-        turn = self._turner(store, own, region, by_band)
+        turn = self._turner(store, region, by_band)
 
         def aimed(site: int, records: Integers, bands: Bands) -> Complexes:
             its = {name: values[site, records] for name, values in sea.items()}
@@ -68,10 +72,10 @@ class Aim:
         if own is None:
             sea = source.read(store, ["hm0", "te"], region)
             energy, te = sea["hm0"][..., None] ** 2, np.nan_to_num(sea["te"], nan=8)[..., None]
-            return lambda site: (energy[site], te[site], _about_ahead(USUAL_SPREAD, te.shape[1:]))
+            return lambda site: (energy[site], te[site], _about_ahead(self.spread, te.shape[1:]))
         energy, te, moments = source.systems(store, region)
         direction = store.read(source.group, ["direction"], region)["direction"]
-        turn, bands = self._turner(store, own, region, own.by_band), own.by_band and source.bands
+        turn, bands = self._turner(store, region, own.by_band), own.by_band and source.bands
         return lambda site: (
             energy[site],
             bands or te[site],
@@ -79,7 +83,7 @@ class Aim:
         )
 
     def _turner(
-        self, store: Store, own: Directions, region: Region, by_band: bool
+        self, store: Store, region: Region, by_band: bool
     ) -> Callable[[int, Complexes, Floats], Complexes]:
         bearings = self.of_sites(store, region)
         usual = (
@@ -91,7 +95,7 @@ class Aim:
         def turn(site: int, moments: Complexes, direction: Floats) -> Complexes:
             if np.isnan(bearings[site]):
                 found = directions.seen_by(moments, direction)
-                return np.where(np.isnan(found), _about_ahead(own.spread, ()), found)
+                return np.where(np.isnan(found), _about_ahead(self.spread, ()), found)
             if usual is not None:
                 moments = np.where(np.isnan(moments), usual[site], moments)
             return np.nan_to_num(directions.seen_by(moments, bearings[site]))
@@ -108,11 +112,13 @@ class Aim:
         }
 
 
-def moments_in_store(record: xr.Dataset, bands: Bands, facing: float | str) -> Complexes:
+def moments_in_store(
+    record: xr.Dataset, bands: Bands, facing: float | str, spread: float | None
+) -> Complexes:
     """The same as `Aim.loaded`, for one record as a user opens it."""
     facts, sea = record.attrs.get("directions"), {str(at): record[at].to_numpy() for at in record}
     if facts is None:
-        return _about_ahead(USUAL_SPREAD, (1, len(bands)))
+        return _about_ahead(USUAL_SPREAD if spread is None else spread, (1, len(bands)))
     if np.isnan(sea["direction"]).any():
         raise InputError(
             "That record has no direction, and the device has a facing. Choose another."

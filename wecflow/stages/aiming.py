@@ -34,7 +34,8 @@ def aim_of(builder: PlanBuilder, configuration: Configuration, source: Source) -
             raise NotApplicable(_NO_DIRECTIONS)
     _note_spread(builder, source, device)
     if wanted == "waves":
-        return Aim("waves")
+        stated = builder.campaign.settings.sites[source.name].spread
+        return Aim("waves", spread=USUAL_SPREAD if stated is None else stated)
     chosen = _best(builder, device, device.model, source) if wanted == "best" else wanted
     return Aim(chosen, _usual(builder, source))
 

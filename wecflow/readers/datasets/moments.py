@@ -1,16 +1,20 @@
 """The directions of a dataset's spectra, turned into where waves come from."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 
 import numpy as np
 
-from wecflow.conventions import Floats
+from wecflow.conventions import Floats, Integers
+from wecflow.readers.datasets.slabs import Field
 from wecflow.readers.datasets.source import Source, named
-from wecflow.readers.further import is_towards
+from wecflow.readers.further import further_quantity, is_towards
+from wecflow.readers.tables.units import unit_named
 from wecflow.readers.text import folded
 from wecflow.waves import directions
 
 Polar = dict[str, Floats]
+_MOST_ALIKE = 0.2
 
 
 def _sizes_first(first: Floats, r1: Floats, second: Floats, r2: Floats) -> Polar:
@@ -25,8 +29,9 @@ def _cosines_and_sines(a1: Floats, b1: Floats, a2: Floats, b2: Floats) -> Polar:
 
 
 def _spreads(first: Floats, spread: Floats, second: Floats, second_spread: Floats) -> Polar:
-    """WAVEWATCH III's, whose second spread is √((1 - r2)/2)."""
-    r1, r2 = 1 - np.radians(spread) ** 2 / 2, 1 - 2 * np.radians(second_spread) ** 2
+    """WAVEWATCH III's. Its second spread is √((1 - r2)/2), and in some files twice that."""
+    factor = 0.5 if (np.abs(second_spread - 61) < 20).any() else 2.0
+    r1, r2 = 1 - np.radians(spread) ** 2 / 2, 1 - factor * np.radians(second_spread) ** 2
     return {"alpha1": first, "r1": r1, "alpha2": second, "r2": np.maximum(r2, 0)}
 
 
@@ -38,16 +43,55 @@ _LAYOUTS: Mapping[str, Callable[..., Polar]] = {
 }
 
 
-def by_band(source: Source, density: str) -> tuple[list[str], Callable[..., Polar]] | None:
-    """The four variables that give each band's direction, and how to make `POLAR` of them."""
-    alike = [
-        key for key in source.variables if source.dimensions(key) == source.dimensions(density)
-    ]
+def given_with(
+    source: Source, density: str, frequency: str, order: Integers
+) -> tuple[list[Field], Callable[..., Polar]] | None:
+    """The fields that give the directions of frequency spectra, and how to make `POLAR` of them."""
+    along = source.dimensions(density)
+    alike = [key for key in source.variables if source.dimensions(key) == along]
+    in_order = partial(np.take, indices=order, axis=-1)
     for names, convert in _LAYOUTS.items():
-        if all(keys := [named(alike, [name]) for name in names.split()]):
-            source.assume(f"Directions are {', '.join(map(str, keys))}: where waves come from.")
-            return [str(key) for key in keys], convert
-    return None
+        keys = [key for name in names.split() if (key := named(alike, [name]))]
+        if len(keys) == len(directions.POLAR) and not _is_stuck(source, keys[0], frequency):
+            source.assume(f"Directions are {', '.join(keys)}: where waves come from.")
+            return [Field(key, (frequency,), in_order) for key in keys], convert
+    return _of_whole_records(source, set(along) - {frequency}, len(order))
+
+
+def _is_stuck(source: Source, key: str, frequency: str) -> bool:
+    """ResourceCode's frequency spectra have 180° for every direction in the northern half."""
+    first = {name: slice(500) for name in source.dimensions(key) if name != frequency}
+    values = source.load(source.variables[key].isel(first)).values
+    values, counts = np.unique(np.round(values[np.abs(values) <= 360], 2), return_counts=True)
+    if len(values) < 50 or counts.max() < _MOST_ALIKE * counts.sum() or not values[counts.argmax()]:
+        return False
+    source.assume(
+        f"'{key}' is not used: {counts.max() / counts.sum():.0%} of it is exactly "
+        f"{values[counts.argmax()]:g}°, which is a fault of the file."
+    )
+    return True
+
+
+def _of_whole_records(
+    source: Source, along: set[str], bands: int
+) -> tuple[list[Field], Callable[..., Polar]] | None:
+    keys = [key for key in source.variables if set(source.dimensions(key)) == along]
+    found = {further_quantity(key): key for key in keys}
+    if "direction" not in found:
+        return None
+    turn = 180 * goes_towards(source, found["direction"])
+    source.assume(f"Every band has its record's mean direction, '{found['direction']}'.")
+    used = [found["direction"]]
+    if "spread" in found and unit_named(source.attribute(found["spread"], "units")) == "deg":
+        used.append(found["spread"])
+
+    def convert(direction: Floats, *spread: Floats) -> Polar:
+        polar = {"alpha1": np.where(np.abs(direction) <= 360, (direction + turn) % 360, np.nan)}
+        if spread:
+            polar["r1"] = 1 - np.radians(spread[0]) ** 2 / 2
+        return {name: np.repeat(at[..., None], bands, axis=-1) for name, at in polar.items()}
+
+    return [Field(key) for key in used], convert
 
 
 def goes_towards(source: Source, key: str) -> bool:

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -55,16 +54,15 @@ def read(source: Source, key: str) -> Iterator[Records]:
     source.assume(f"Spectra are the variable '{key}'.")
     dimensions = spectral_axes.dimensions(source, key)
     if folded(key) in ("d2fd", "2dfd"):
-        (bands, reduce), order = _ecmwf(source, key, dimensions), None
+        (bands, reduce), order = _ecmwf(source, key, dimensions), np.empty(0, int)
     else:
         bands, order = spectral_axes.frequency_bands(source, key, dimensions[0])
         reduce = _self_described(source, key, dimensions, order)
     fields = {"spectra": Field(key, dimensions, reduce)}
     if flag := rejections(source, key, dimensions):
         fields["flag"] = flag
-    given = moments.by_band(source, key) if len(dimensions) == 1 else None
-    for name in given[0] if given else ():
-        fields[name] = Field(name, dimensions, partial(np.take, indices=order, axis=-1))
+    given = moments.given_with(source, key, dimensions[0], order) if len(dimensions) == 1 else None
+    fields |= {field.key: field for field in given[0]} if given else {}
     slabs = Slabs(source, fields["spectra"])
     for time, values, is_modelled in slabs.runs(fields):
         flagged = values["flag"] > 0 if flag else None
@@ -74,7 +72,7 @@ def read(source: Source, key: str) -> Iterator[Records]:
             spectra, *others = np.moveaxis(spectra, -2, 0)
             polar = dict(zip(directions.POLAR, others, strict=True))
         elif given:
-            polar = given[1](*(values[name] for name in given[0]))
+            polar = given[1](*(values[field.key] for field in given[0]))
         records = spectral_records(
             time, spectra, bands, source.options, assumptions, sites, flagged, polar
         )
