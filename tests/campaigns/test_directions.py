@@ -180,20 +180,20 @@ def test_a_record_with_no_direction_keeps_its_height_and_takes_the_usual_ones(ru
 
 @pytest.mark.slow
 def test_each_partition_comes_from_its_own_direction(run, tmp_path):
-    """The flux is mostly the swell's, but the flap takes more from the wind sea."""
+    """The two have equal energy, and the flap takes more from the wind sea."""
     parts = {"shww": 1.0, "mpww": 5.0, "mdww": 0.0, "shts": 1.0, "mpts": 12.0, "mdts": 90.0}
     table = pd.DataFrame({"swh": 2**0.5, **parts}, TIME.rename("time"))
     site = {"source": saved(table, tmp_path / "parts.csv"), "spread": 10}
     devices = {str(at): FLAP | {"facing": at} for at in (0, 90)}
-    whole = table[["swh"]].assign(mwp=8.5, mwd=np.degrees(np.arctan2(12, 5)))
+    whole = table[["swh"]].assign(mwp=8.5, mwd=45)
     sites = {"site": site, "whole": site | {"source": saved(whole, tmp_path / "whole.csv")}}
     results = run(campaign("", sites=sites, devices=devices, methods=["reconstructed"]))
-    assert float(results.source("site")["direction"][0, 0]) == pytest.approx(
-        np.degrees(np.arctan2(12, 5)), abs=0.1
-    )
+    assert float(results.source("site")["direction"][0, 0]) == pytest.approx(45)
     found = energy(results, "site", "device")
-    assert found["site", "0"] > found["site", "90"]
-    assert found["whole", "0"] < found["whole", "90"] / 4
+    assert found["site", "0"] > 1.1 * found["site", "90"]
+    assert found["whole", "0"] == pytest.approx(found["whole", "90"], rel=1e-4)
+    assert "one direction for each record" in said(results, "whole")
+    assert "one direction for each record" not in said(results, "site")
 
 
 def test_a_vendors_matrix_loses_by_angle(run, tmp_path):

@@ -4,7 +4,7 @@ from scipy.optimize import brentq
 
 from wecflow.waves import directions, shoaling
 from wecflow.waves.bands import Bands
-from wecflow.waves.parameters import energy_flux, spectral_parameters
+from wecflow.waves.parameters import energy_flux, moment, spectral_parameters
 from wecflow.waves.shapes import STANDARD_BANDS, jonswap
 
 DEGREES = np.arange(720) / 2
@@ -91,5 +91,5 @@ def test_the_table_for_parameters_agrees_with_shoaling_the_spectrum(angle, sprea
     flux = energy_flux(near, bands, 13)
     assert gains["flux"] * energy_flux(density, bands) == pytest.approx(flux, rel=5e-3)
     assert first.imag == pytest.approx(
-        energy_flux(near * after[..., 0].imag, bands, 13) / flux, abs=3e-3
+        moment(near * after[..., 0].imag, bands, 0) / moment(near, bands, 0), abs=3e-3
     )

@@ -142,8 +142,8 @@ def _depth_notes(source: Source, configuration: Configuration) -> list[Note]:
         return []
     theirs, ours = ("deep water" if np.isinf(at) else f"{at:g} m" for at in (computed, depth))
     text = (
-        f"The coefficients are for {theirs} and the site is in {ours}. Its spectra are used "
-        "unchanged, with no shoaling or loss. Carry them in with the site's 'nearshore', or use "
-        "coefficients for the same depth."
+        f"The coefficients are for {theirs} and the waves are in {ours}, which can move the power "
+        "by tens of per cent. Use coefficients for that depth"
     )
+    text += ", or carry the waves in with the site's 'nearshore'." if computed < depth else "."
     return [Note("warning", text, source.name, device.name)]

@@ -105,4 +105,5 @@ def described(quantity: str, starts_sentence: bool = True) -> str:
         return f"{'The' if starts_sentence else 'the'} {_WORDS[quantity]}"
     measure, _, part = quantity.partition("_")
     whose = part.replace("_", " ")
-    return measure.title() + (f" of {'' if part[-1].isdigit() else 'the '}{whose}" if part else "")
+    start = described(measure, starts_sentence) if measure in _WORDS else measure.title()
+    return start + (f" of {'' if part[-1].isdigit() else 'the '}{whose}" if part else "")

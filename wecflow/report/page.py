@@ -25,7 +25,7 @@ Plot = tuple[Callable[[Results], Figure], str, str]
 """A figure with its title and how to read it."""
 
 _TREND = "Theil-Sen slopes of monthly anomalies. Intervals come from resampling whole seasons."
-_CLIMATE = (tables.resource, tables.sea_types, tables.trends, tables.extremes)
+_CLIMATE = (tables.resource, tables.kinds_of_wave, tables.sea_types, tables.trends, tables.extremes)
 _SECTIONS: dict[str, list[Plot]] = {
     "answer": [(energy.annual_energy, "Annual energy", "Each device by its most exact method.")],
     "data": [

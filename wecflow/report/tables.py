@@ -39,7 +39,7 @@ def energy(results: Results) -> Table | None:
         **_NAMES,
         "aep_mwh": ("AEP (MWh)", "{:,.0f}"),
         "sampling": ("Sampling (MWh)", "± {:,.1f}"),
-        "shape_error_pct": ("Usual error of the spectral shape", "{:.1f}%"),
+        "shape_error_pct": ("Shape error", "{:.1f}%"),
         "aep_balanced_mwh": ("Month-balanced (MWh)", "{:,.0f}"),
         "p90_mwh": ("P90 (MWh)", "{:,.0f}"),
         "capacity_factor": ("Capacity factor", "{:.1%}"),
@@ -84,16 +84,27 @@ def resource(results: Results) -> Table | None:
         "te": ("Mean Te (s)", "{:.1f}"),
         "flux_kw_m": ("Mean flux (kW/m)", "{:,.1f}"),
         "flux_balanced_kw_m": ("Month-balanced (kW/m)", "{:,.1f}"),
-        "swell_time": ("Swell", "{:.0%}"),
-        "wind_sea_time": ("Wind sea", "{:.0%}"),
-        "mixed_time": ("Mixed", "{:.0%}"),
-        "best_direction_deg": ("Most flux from", "{:.0f}°"),
-        "directionality": ("Direction\u00adality", "{:.2f}"),
         "ice_time": ("Under ice", "{:.0%}"),
     }
     rows = _rows(results, "resource")
     rows = rows.assign(years=rows.get("hours", 0) / HOURS_PER_YEAR)
     return _of_leading_sites("Resource", results, rows, columns, "resource")
+
+
+def kinds_of_wave(results: Results) -> Table | None:
+    columns = {
+        "site": ("Site", ""),
+        "swell_time": ("Swell", "{:.0%}"),
+        "wind_sea_time": ("Wind sea", "{:.0%}"),
+        "mixed_time": ("Mixed", "{:.0%}"),
+        "resolved_flux_kw_m": ("Resolved flux (kW/m)", "{:,.1f}"),
+        "directionality": ("Directionality", "{:.2f}"),
+        "best_direction_deg": ("Most flux from", "{:.0f}°"),
+        "best_direction_share": ("Its share", "{:.0%}"),
+    }
+    rows = _rows(results, "resource")
+    rows = rows[rows.filter(list(columns)[1:]).notna().any(axis=1)]
+    return _of_leading_sites("Types of sea, and directions", results, rows, columns, "resource")
 
 
 def sea_types(results: Results) -> Table | None:
@@ -104,7 +115,12 @@ def sea_types(results: Results) -> Table | None:
     rows = rows[rows["sweep"].isna()]
     best = leaders(results, MOST_ROWS)[[*keys, "method"]].merge(rows)
     errors = rows.pivot(index=[*keys, "sea_type"], columns="method", values="error_pct")
-    errors = errors.loc[:, errors.abs().max() > 1e-3].iloc[:, :5].add_prefix("Error of ")
+    errors = (
+        errors.where(errors.abs() > 1e-3)
+        .dropna(axis=1, how="all")
+        .iloc[:, :5]
+        .add_prefix("Error of ")
+    )
     columns = {
         **_NAMES,
         "sea_type": ("Sea", ""),
@@ -114,7 +130,7 @@ def sea_types(results: Results) -> Table | None:
         **{str(name): (str(name), "{:+.1f}%") for name in errors},
     }
     rows = best.join(errors, on=[*keys, "sea_type"])
-    return _table("Swell, wind sea and mixed seas", rows, columns, "diagnostics")
+    return _table("Devices in each type of sea", rows, columns, "diagnostics")
 
 
 def trends(results: Results) -> Table | None:

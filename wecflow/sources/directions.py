@@ -85,8 +85,8 @@ class Directions:
             return {"direction": 0 * sea["hm0"] + self.stated % 360}
         if not self.parts:
             return {}
-        shares, te, moments = self.systems(sea)
-        found = directions.bearing_of(directions.mean_moments(moments, shares * te)[..., 0])
+        shares, _, moments = self.systems(sea)
+        found = directions.bearing_of(directions.mean_moments(moments, shares)[..., 0])
         return {"direction": np.where(np.isnan(sea["direction"]), found, sea["direction"])}
 
     def _moments(self, sea: Sea, ending: str) -> Complexes:
@@ -96,8 +96,7 @@ class Directions:
 
 def stored(moments: Complexes, density: Floats, bands: Bands) -> dict[str, Floats]:
     """The arrays of a source with spectra. A band with no direction takes the record's mean."""
-    flux = density * bands.width / bands.centre
-    mean = directions.mean_moments(moments, flux)
+    mean = directions.mean_moments(moments, density * bands.width)
     moments = np.where(np.isnan(moments + mean[..., None, :]), mean[..., None, :], moments)
     parts = (take(moments[..., order]) for order in (0, 1) for take in (np.real, np.imag))
     found = {

@@ -7,7 +7,6 @@ from wecflow.campaign.devices import BuiltDevice
 from wecflow.campaign.tabulated import MatrixDevice
 from wecflow.devices.model import Device
 from wecflow.notes import Note
-from wecflow.solvers.exposure import Exposure
 from wecflow.sources.directions import USUAL_SPREAD
 from wecflow.sources.source import Source
 from wecflow.stages.aim import Aim
@@ -104,8 +103,17 @@ def _usual(builder: PlanBuilder, source: Source) -> Folders | None:
 def _note_spread(builder: PlanBuilder, source: Source, device: BuiltDevice) -> None:
     line, stated = source.timeline, builder.campaign.settings.sites[source.name].spread
     has_spread = "r1" in line.polar or any(name.startswith("spread") for name in line.parameters)
-    exposure: Exposure | None = device.exposure
-    if has_spread or stated is not None or not exposure or not exposure.is_sensitive:
+    exposure = device.exposure
+    if not exposure or not exposure.is_sensitive:
+        return
+    if (own := source.directions) and not own.by_band and not own.parts:
+        text = (
+            "The site has one direction for each record, though swell and wind sea often cross. "
+            "For two flaps at two sites that put the AEP -10% to +21% out. Use directional "
+            "spectra, or partitions with their directions."
+        )
+        builder.notes.append(Note("warning", text, source.name, device.name))
+    if has_spread or stated is not None:
         return
     narrow, wide = (
         100 * (exposure.ahead(at) / exposure.ahead(USUAL_SPREAD) - 1) for at in (20, 45)

@@ -96,7 +96,7 @@ class Shoaling:
             if name != "quality"
         }
         gains["hm0"] = np.sqrt(kept[..., None] * gains["m0"])
-        firsts = {"": mean(first, shares * te * gains["flux"])}
+        firsts = {"": mean(first, energy)}
         for index, part in enumerate(own.parts):
             firsts[f"_{part}"] = first[..., index]
             for kind in (kind for kind in ("hm0", "te", "tm01", "tz") if f"{kind}_{part}" in sea):

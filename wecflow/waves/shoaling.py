@@ -88,16 +88,14 @@ def _tables(depths: tuple[float, float]) -> Floats:
         return np.tensordot(energy * weight, sums[:, part], 1) / total[:, None, None]
 
     m = {order: np.maximum(gain(hertz**order), _LEAST_GAIN) for order in (-1, 0, 1, 2)}
-    flux, real, imaginary = (gain(near_speed, part, speed) for part in range(3))
-    flux = np.maximum(flux, _LEAST_GAIN)
+    flux, first = gain(near_speed, 0, speed), (gain(hertz**0, part) / m[0] for part in (1, 2))
     found = [
         m[0],
         m[-1] / m[0],
         m[0] / m[1],
         np.sqrt(m[0] / m[2]),
         flux,
-        real / flux,
-        imaginary / flux,
+        *first,
     ]
     return np.stack(found, axis=-1)
 

@@ -29,7 +29,7 @@ def columns(context: Context) -> tuple[pd.DataFrame, pd.DataFrame]:
     for region in context.regions:
         sea = source.read(store, ["hm0", "flux", "direction"], region)
         energy, te, moments = source.systems(store, region)
-        speed = group_velocity(2 * np.pi / te, source.assumed.depth)
+        speed = group_velocity(2 * np.pi / te.astype(float), source.assumed.depth)
         for site in range(len(each_site(region))):
             time, flux = duration[site, region[1]], sea["flux"][site].astype(float)
             seconds[0, site] += time[flux > 0].sum()
