@@ -84,7 +84,7 @@ def test_the_table_for_parameters_agrees_with_shoaling_the_spectrum(angle, sprea
     moments = directions.from_spread(np.full((1, 160), float(angle)), spread)
     density = jonswap(bands, [2.0], te, "te", 1.0)
     near, after = shoaling.shoaled(density, moments, bands, (np.inf, 13))
-    gains, first = shoaling.shoaled_system(te, moments[:, 0, 0], (np.inf, 13))
+    gains, first = shoaling.shoaled_system(te, np.array([angle]), np.array([spread]), (np.inf, 13))
     found = spectral_parameters(near, bands)
     assert 2 * np.sqrt(gains["m0"]) == pytest.approx(found["hm0"], rel=3e-3)
     assert te * gains["te"] == pytest.approx(found["te"], rel=3e-3)

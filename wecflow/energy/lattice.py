@@ -5,6 +5,7 @@ from scipy import ndimage
 
 from wecflow.compiling import kernel
 from wecflow.conventions import Booleans, Floats, Integers
+from wecflow.waves.trilinear import trilinear
 
 # The axes are the logarithms of Hm0 and of Te, and Tz/Te. They reach from a tank to any ocean.
 _FIRST = np.array([np.log(0.002), np.log(0.3), 0.37])
@@ -52,7 +53,7 @@ def table_of(nodes: Integers, power: Floats) -> Floats:
 
 
 def power_at(table: Floats, hm0: Floats, at: Floats) -> Floats:
-    return np.reshape(_trilinear(table, at.reshape(3, -1)), hm0.shape) * hm0**2
+    return trilinear(table[..., None], *at)[0] * hm0**2
 
 
 @kernel
@@ -63,21 +64,3 @@ def _weights(hm0: Floats, at: Floats, sums: Floats) -> Floats:
             if not np.isnan(x + y + z):
                 sums[site, int(x), int(y), int(z)] += hm0[site, record]
     return sums
-
-
-@kernel
-def _trilinear(table: Floats, at: Floats) -> Floats:
-    found = np.full(at.shape[1], np.nan, np.float32)
-    for record in range(len(found)):
-        x, y, z = at[0, record], at[1, record], at[2, record]
-        if np.isnan(x + y + z):
-            continue
-        i, j, k, total = np.uint32(x), np.uint32(y), np.uint32(z), np.float32(0)
-        x, y, z = x - np.float32(i), y - np.float32(j), z - np.float32(k)
-        one, step = np.float32(1), np.uint32(1)
-        for row, by_row in ((i, one - x), (np.uint32(i + step), x)):
-            for column, by_column in ((j, one - y), (np.uint32(j + step), y)):
-                low, high = table[row, column, k], table[row, column, k + step]
-                total += by_row * by_column * (low + z * (high - low))
-        found[record] = total
-    return found

@@ -4,6 +4,7 @@ A sea of Hm0 then moves it much as a head sea of Hm0·√share does, whatever it
 That lets a head-on matrix serve for every direction.
 """
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -16,8 +17,11 @@ from wecflow.waves import directions
 from wecflow.waves.bands import Bands, rebin
 from wecflow.waves.seas import SeaStates
 from wecflow.waves.shapes import jonswap
+from wecflow.waves.trilinear import trilinear
 
 _PERIODS = np.geomspace(0.3, 40, 100)
+_HEADINGS = np.arange(0.0, 361, 3)
+_SPREADS = np.linspace(0, directions.WIDEST_SPREAD, 28)
 _SENSITIVE = 0.05
 
 
@@ -66,10 +70,30 @@ class Exposure:
     def share(self, energy: Floats, where: Bands | Floats, moments: Complexes) -> Floats:
         return np.maximum(self.terms(energy, where, moments).real.sum(axis=-1), 1e-6)
 
+    def of_one_system(self, te: Floats, heading: Floats | float, spread: Floats | float) -> Floats:
+        """`share` from a table, for seas of one mean heading and spread in degrees."""
+        period = np.log(te / float(_PERIODS[0])) / math.log(_PERIODS[1] / _PERIODS[0])
+        places = (
+            np.asarray(heading) % 360 / float(_HEADINGS[1]),
+            np.asarray(spread) / float(_SPREADS[1]),
+        )
+        return trilinear(self._table, period, *places)[0]
+
     def ahead(self, spread: float) -> float:
         """The share that it keeps in a moderate sea of this spread about its facing."""
         moments = directions.from_spread(np.zeros((1, 1)), spread)
         return float(self.share(np.ones((1, 1)), np.array([[8 / self.pace]]), moments)[0])
+
+    @cached_property
+    def _table(self) -> Floats:
+        moments = directions.from_spread(*np.meshgrid(_HEADINGS, _SPREADS, indexing="ij"))
+        ones, first = np.ones((moments.size // 2, 1)), np.zeros(1, int)
+        orders = directions.summed(
+            moments.reshape(-1, 1, 2), ones, np.ones((1, directions.ORDERS)), first
+        )
+        series = directions.series_of(self._by_period / (self._by_period[:, :1] + 1e-300))
+        table = np.maximum((series @ orders.T).real, 1e-6)
+        return table.reshape(len(_PERIODS), *moments.shape[:2], 1).astype(np.float32)
 
     @cached_property
     def _by_period(self) -> Floats:

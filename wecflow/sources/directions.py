@@ -48,28 +48,32 @@ class Directions:
         ]
 
     def systems(self, sea: Sea) -> tuple[Floats, Floats, Complexes]:
-        """The share of the energy, Te and the moments of each wave system, ``[..., system]``.
+        """The same as `in_degrees`, with moments for the last two."""
+        shares, te, direction, spread = self.in_degrees(sea)
+        return shares, te, directions.from_spread(direction, spread)
+
+    def in_degrees(self, sea: Sea) -> list[Floats]:
+        """The share of the energy, Te, direction and spread of each wave system, ``[..., system]``.
 
         The last is the whole sea, which has all the energy of a record that lacks its parts.
         """
-        energy, te, moments = [], [], []
-        for part in self.parts:
-            te.append(partitions.te_of(part, sea))
-            moments.append(self._moments(sea, f"_{part}"))
-            energy.append(
-                np.nan_to_num(sea[f"hm0_{part}"] ** 2 + 0 * (te[-1] + moments[-1][..., 0].real))
-            )
-        total = sum(energy, np.zeros_like(sea["hm0"]))
+        endings, blank = [*(f"_{part}" for part in self.parts), ""], np.zeros_like(sea["hm0"])
+        te = [*(partitions.te_of(part, sea) for part in self.parts), sea.get("te", blank)]
+        direction = [sea[f"direction{ending}"] for ending in endings]
+        spread = [sea.get(f"spread{ending}", blank + self.spread) for ending in endings]
+        energy = [
+            np.nan_to_num(sea[f"hm0_{part}"] ** 2 + 0 * (te[at] + direction[at]))
+            for at, part in enumerate(self.parts)
+        ]
+        total = sum(energy, blank)
         is_split = total > 0.5 * sea["hm0"] ** 2
         shares = [np.where(is_split, at, 0) / np.where(is_split, total, 1) for at in energy]
-        whole = self._moments(sea, "") if "direction" in sea else np.nan * moments[0]
-        return (
-            np.stack([*shares, 1.0 - is_split], axis=-1),
-            np.nan_to_num(np.stack([*te, sea.get("te", 0 * sea["hm0"])], axis=-1), nan=8.0).clip(
-                0.1
-            ),
-            np.stack([*moments, whole], axis=-2),
-        )
+        # A system with no period has no energy, and any period will do for it.
+        te = [np.fmax(at, 0.1) for at in te]
+        spread = [np.where(np.isnan(at), self.spread, at) for at in spread]
+        return [
+            np.stack(at, axis=-1) for at in ([*shares, blank + ~is_split], te, direction, spread)
+        ]
 
     def on_bands(self, sea: Sea, bands: Bands) -> Complexes:
         """Moments ``[record, band, 2]``, each band's of the systems that have energy there."""
@@ -88,10 +92,6 @@ class Directions:
         shares, _, moments = self.systems(sea)
         found = directions.bearing_of(directions.mean_moments(moments, shares)[..., 0])
         return {"direction": np.where(np.isnan(sea["direction"]), found, sea["direction"])}
-
-    def _moments(self, sea: Sea, ending: str) -> Complexes:
-        spread = np.nan_to_num(sea.get(f"spread{ending}", np.nan), nan=self.spread)
-        return directions.from_spread(sea[f"direction{ending}"], spread)
 
 
 def stored(moments: Complexes, density: Floats, bands: Bands) -> dict[str, Floats]:

@@ -66,13 +66,27 @@ class Aim:
 
         return aimed
 
+    def one_system(
+        self, store: Store, source: SourceView, region: Region
+    ) -> tuple[Floats, Floats | float, Floats | float] | None:
+        """Each record's Te, mean heading and spread, if those are all that it has."""
+        own = source.directions
+        if self.usual or (own and (own.by_band or own.parts)):
+            return None
+        turns = self.facing == "waves"
+        names = ["te", *["direction"] * (not turns), *{"spread"} & set(source.parameters)]
+        sea = store.read(source.group, names, region)
+        usual = own.spread if own else self.spread
+        spread = (
+            np.where(np.isnan(sea["spread"]), usual, sea["spread"]) if "spread" in sea else usual
+        )
+        facing = self.of_sites(store, region).astype(np.float32)[:, None]
+        return sea["te"], 0.0 if turns else facing - sea["direction"], spread
+
     def systems(self, store: Store, source: SourceView, region: Region) -> Callable[[int], Systems]:
         """For each site, all its records as the device meets them."""
         own = source.directions
-        if own is None:
-            sea = source.read(store, ["hm0", "te"], region)
-            energy, te = sea["hm0"][..., None] ** 2, np.nan_to_num(sea["te"], nan=8)[..., None]
-            return lambda site: (energy[site], te[site], _about_ahead(self.spread, te.shape[1:]))
+        assert own
         energy, te, moments = source.systems(store, region)
         direction = store.read(source.group, ["direction"], region)["direction"]
         turn, bands = self._turner(store, region, own.by_band), own.by_band and source.bands

@@ -71,15 +71,17 @@ class Shoaling:
     def _systems(self, sea: Sea, bearing: Floats) -> dict[str, Floats]:
         own = self.offshore.directions
         assert own
-        shares, te, moments = own.systems(sea)
-        turn = np.exp(1j * np.radians(bearing))[..., None]
-        gains, first = shoaled_system(
-            te, np.nan_to_num(moments[..., 0]).conj() * turn, self._depths
-        )
-        first, energy = first.conj() * turn, shares * gains["m0"]
+        shares, te, direction, spread = own.in_degrees(sea)
+        angle = np.nan_to_num(bearing[..., None] - direction)
+        gains, first = shoaled_system(te, angle, spread, self._depths)
+        energy = shares * gains["m0"]
 
         def mean(values: Floats, weights: Floats) -> Floats:
-            return (values * weights).sum(axis=-1) / weights.sum(axis=-1)
+            return (
+                (values * weights).sum(axis=-1) / weights.sum(axis=-1)
+                if own.parts
+                else values[..., 0]
+            )
 
         def stretch(kind: str, power: int) -> Floats:
             after, before = mean((te * gains[kind]) ** power, energy), mean(te**power, shares)
@@ -103,7 +105,7 @@ class Shoaling:
                 found[f"{kind}_{part}"] = sea[f"{kind}_{part}"] * gains[kind][..., index]
         for ending, its in firsts.items():
             known = 0 * sea[f"direction{ending}"] + 0 * sea["hm0"]
-            found[f"direction{ending}"] = known + directions.bearing_of(its)
+            found[f"direction{ending}"] = known + (bearing - np.angle(its, deg=True)) % 360
             found[f"spread{ending}"] = known + directions.spread_of(np.abs(its))
         found["flux"] = sea["flux"] * kept * mean(gains["flux"], shares * te)
         assumed = replace(self.offshore.assumed, depth=np.inf)

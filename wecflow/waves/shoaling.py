@@ -4,16 +4,17 @@ Each frequency and direction keeps its flux towards the shore, and turns by Snel
 are over the angle from straight in, and waves that head out to sea never arrive.
 """
 
+import math
 from functools import lru_cache
 
 import numpy as np
 
-from wecflow.compiling import kernel
 from wecflow.conventions import Complexes, Floats
 from wecflow.waves import directions
 from wecflow.waves.bands import Bands
 from wecflow.waves.dispersion import group_velocity, wavenumber
 from wecflow.waves.shapes import jonswap
+from wecflow.waves.trilinear import trilinear
 
 _ANGLES = np.radians(np.arange(360.0))
 _RECORDS_AT_ONCE = 128
@@ -40,20 +41,14 @@ def shoaled(
 
 
 def shoaled_system(
-    te: Floats, first_moment: Complexes, depths: tuple[float, float]
+    te: Floats, angle: Floats, spread: Floats, depths: tuple[float, float]
 ) -> tuple[dict[str, Floats], Complexes]:
-    """For seas of one peak: the factor on each of `GAINS`, and the new first moment."""
-    angle = np.degrees(np.angle(first_moment))
-    places = np.nan_to_num(
-        [
-            np.log(te / _TABLE_PERIODS[0]) / np.log(_TABLE_PERIODS[1] / _TABLE_PERIODS[0]),
-            np.abs(angle) / _TABLE_ANGLES[1],
-            directions.spread_of(np.abs(first_moment)) / _TABLE_SPREADS[1],
-        ]
-    )
-    found = _between(_tables(depths), places.reshape(3, -1))
-    *gains, real, imaginary = found.reshape(-1, *te.shape)
-    return dict(zip(GAINS, gains, strict=True)), real + 1j * np.sign(angle) * imaginary
+    """For seas of one peak, by degrees: the factor on each of `GAINS`, and the new first moment."""
+    angle = angle - 360 * np.rint(angle / 360)
+    period = np.log(te / float(_TABLE_PERIODS[0])) / math.log(_TABLE_PERIODS[1] / _TABLE_PERIODS[0])
+    places = period, np.abs(angle) / float(_TABLE_ANGLES[1]), spread / float(_TABLE_SPREADS[1])
+    *gains, real, imaginary = trilinear(_tables(depths), *places)
+    return dict(zip(GAINS, gains, strict=True)), real + 1j * (np.sign(angle) * imaginary)
 
 
 def unbroken(hm0: Floats, highest: float) -> Floats:
@@ -97,23 +92,4 @@ def _tables(depths: tuple[float, float]) -> Floats:
         flux,
         *first,
     ]
-    return np.stack(found, axis=-1)
-
-
-@kernel
-def _between(table: Floats, places: Floats) -> Floats:
-    found, sums = np.empty((table.shape[3], places.shape[1]), np.float32), np.empty(table.shape[3])
-    for record in range(places.shape[1]):
-        x = min(max(places[0, record], 0.0), table.shape[0] - 1.000001)
-        y = min(max(places[1, record], 0.0), table.shape[1] - 1.000001)
-        z = min(max(places[2, record], 0.0), table.shape[2] - 1.000001)
-        i, j, k = int(x), int(y), int(z)
-        sums[:] = 0
-        for row, by_row in ((i, i + 1 - x), (i + 1, x - i)):
-            for column, by_column in ((j, j + 1 - y), (j + 1, y - j)):
-                for at in range(len(sums)):
-                    low, high = table[row, column, k, at], table[row, column, k + 1, at]
-                    sums[at] += by_row * by_column * (low + (z - k) * (high - low))
-        for at in range(len(sums)):
-            found[at, record] = sums[at]
-    return found
+    return np.stack(found, axis=-1).astype(np.float32)

@@ -41,12 +41,13 @@ class HeadSeas:
         """The last is remembered, since each survival limit asks again."""
         key, found = store.memo.get("exposure", (None, None))
         if key != (self, region):
-            of_site, sites = (
-                self.aim.systems(store, source, region),
-                region[0].stop - region[0].start,
-            )
-            shares = [self.exposure.share(*of_site(site)) for site in range(sites)]
-            found = np.nan_to_num(np.array(shares, np.float32), nan=1.0)
+            if simple := self.aim.one_system(store, source, region):
+                found = self.exposure.of_one_system(*simple)
+            else:
+                of_site = self.aim.systems(store, source, region)
+                sites = range(region[0].stop - region[0].start)
+                found = np.array([self.exposure.share(*of_site(at)) for at in sites], np.float32)
+            found[np.isnan(found)] = 1
             store.memo["exposure"] = (self, region), found
         return np.asarray(found)
 
