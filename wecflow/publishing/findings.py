@@ -88,10 +88,9 @@ _CHECKS = (
         lambda rows: 1 - _MATERIAL - rows["direction_coverage"],
         lambda row: (
             f"{1 - row['direction_coverage']:.0%} of the records have no direction. The roses "
-            "leave "
-            "them out, and a device with a facing meets them from the site's usual directions, "
-            "which "
-            "can move that share of its energy. Add the missing files, or set 'start' and 'end'."
+            "leave them out, and a device with a facing meets them from the site's usual "
+            "directions, which can move that share of its energy. Add the missing files, or set "
+            "'start' and 'end'."
         ),
         per_device=False,
         table="resource",

@@ -138,10 +138,9 @@ def plan(offshore: Source, settings: NearshoreSettings) -> tuple[Source, Shoalin
     )
     text = (
         f"Waves are carried from {start} to {settings.depth:g} m over straight contours, with "
-        f"{limit}. "
-        "Bottom friction, headlands, currents and the wind on the way are left out, and over a "
-        "wide "
-        "shelf can take 10% or more of the energy. Check it against a nearshore buoy or model."
+        f"{limit}. Bottom friction, headlands, currents and the wind on the way are left out, and "
+        "over a wide shelf can take 10% or more of the energy. Check it against a nearshore buoy "
+        "or model."
     )
     notes = [Note("warning", text, offshore.name)]
     if settings.facing is None or (own.stated is not None and own.stated == settings.facing):
