@@ -60,4 +60,4 @@ def test_a_campaign_warns_once_of_a_short_run_in_and_of_the_wrong_depth(run, tmp
     )
     warnings = run(settings).notes.query("level == 'warning'")
     assert warnings["message"].str.contains("Lengthen time_domain.run_in").sum() == 1
-    assert warnings[warnings["message"].str.contains("same depth")]["site"].tolist() == ["shallow"]
+    assert warnings[warnings["message"].str.contains("that depth")]["site"].tolist() == ["shallow"]
