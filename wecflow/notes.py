@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
 Level = Literal["assumption", "warning"]
+_WARNING = "Warning: "
 
 
 class Note(NamedTuple):
@@ -11,6 +12,17 @@ class Note(NamedTuple):
     message: str
     site: str | None = None
     device: str | None = None
+
+
+def as_warning(sentence: str) -> str:
+    """A reader's assumptions are plain sentences. This marks one that can move a result."""
+    return _WARNING + sentence
+
+
+def noted(sentence: str, site: str | None = None, device: str | None = None) -> Note:
+    """One of a reader's assumptions, at the level that it asks for."""
+    level: Level = "warning" if sentence.startswith(_WARNING) else "assumption"
+    return Note(level, sentence.removeprefix(_WARNING), site, device)
 
 
 def merged(notes: Iterable[Note], level: str) -> list[tuple[str, str]]:

@@ -17,7 +17,7 @@ from wecflow.campaign.solvers import Solver, SolverBuilder
 from wecflow.campaign.sweeps import Variant, variants
 from wecflow.devices.screening import screen
 from wecflow.energy.output import Output
-from wecflow.notes import Note
+from wecflow.notes import Note, noted
 from wecflow.readers.files import absolute
 
 
@@ -138,7 +138,7 @@ class _Configurer:
         return models
 
     def _note(self, device: str, assumptions: Sequence[str], warnings: Sequence[str]) -> None:
-        self.notes += [Note("assumption", text, device=device) for text in assumptions]
+        self.notes += [noted(text, device=device) for text in assumptions]
         self.notes += [Note("warning", text, device=device) for text in warnings]
 
 

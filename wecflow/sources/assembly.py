@@ -10,7 +10,7 @@ from wecflow.campaign.schema.site import SiteSettings
 from wecflow.conventions import Floats
 from wecflow.energy import shape_errors
 from wecflow.errors import InputError
-from wecflow.notes import Note
+from wecflow.notes import Note, noted
 from wecflow.readers.bathymetry import read_depths
 from wecflow.readers.files import absolute
 from wecflow.readers.merging import Timeline, merge
@@ -73,7 +73,7 @@ def source_of(campaign: Campaign, site: str, runs: Sequence[RunIndex]) -> tuple[
     if given and line.bands is None and (converts or np.isfinite(entry.depth_m)):
         what = f"Te from {given[0].title()}" if converts else "the flux at this depth"
         assumptions.append(f"A JONSWAP shape with γ = {entry.gamma:g} gives {what}.")
-    notes = [Note("assumption", text, site) for text in assumptions]
+    notes = [noted(text, site) for text in assumptions]
     notes += [Note("warning", text, site) for text in _warnings(line)]
 
     if given and converts:

@@ -12,7 +12,7 @@ from scipy.linalg import block_diag
 from wecflow.conventions import Floats
 from wecflow.devices.hydrodynamics import MOTIONS, Body, Hydrodynamics, Mode
 from wecflow.errors import InputError
-from wecflow.readers.bem.coefficients import Request, heading_index, tidied
+from wecflow.readers.bem.coefficients import Request, conjugated, heading_index, tidied
 from wecflow.readers.bem.containers import holds
 from wecflow.readers.datasets.containers import explained
 from wecflow.readers.files import read_bytes, redacted
@@ -160,5 +160,4 @@ def _in_our_convention(run: Hydrodynamics, distance: float) -> Hydrodynamics:
     if push.imag > 0:
         return run
     note = "The excitation is conjugated: its long-wave phase shows the time factor exp(-iωt)."
-    run = replace(run, by_heading={heading: at.conj() for heading, at in run.by_heading.items()})
-    return replace(run, excitation=run.excitation.conj(), assumptions=(*run.assumptions, note))
+    return conjugated(run, note)

@@ -9,8 +9,9 @@ from wecflow.conventions import Complexes, Floats
 from wecflow.devices.hydrodynamics import MOTIONS, Body, Hydrodynamics, Mode
 from wecflow.errors import InputError
 from wecflow.readers.bem import hydrostatics
-from wecflow.readers.bem.coefficients import Request, at_heading, tidied
+from wecflow.readers.bem.coefficients import Request, at_heading, conjugated, tidied
 from wecflow.readers.bem.containers import holds
+from wecflow.readers.bem.evidence import has_other_time_factor
 from wecflow.readers.bem.locations import parent
 from wecflow.readers.datasets.containers import explained, opened
 from wecflow.readers.files import redacted
@@ -63,7 +64,12 @@ def read(location: str, request: Request) -> Hydrodynamics:
         hydrostatic_stiffness=_optional_matrix(dataset, "hydrostatic_stiffness", name),
         inertia=_optional_matrix(dataset, "inertia_matrix", name),
     )
-    return hydrostatics.with_volumes(tidied(raw, name), parent(location))
+    run = tidied(raw, name)
+    if has_other_time_factor(run):
+        run = conjugated(
+            run, "The file's long-wave phases show exp(+iωt), as WecOptTool saves, and are kept."
+        )
+    return hydrostatics.with_volumes(run, parent(location))
 
 
 def _labels(variable: xr.DataArray) -> list[str]:

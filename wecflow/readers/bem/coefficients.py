@@ -37,6 +37,16 @@ def at_heading(by_heading: Mapping[float, Complexes], wanted: float, name: str) 
     return list(by_heading.values())[heading_index(list(by_heading), wanted, name)]
 
 
+def conjugated(run: Hydrodynamics, note: str) -> Hydrodynamics:
+    """The forces with the other time factor."""
+    return replace(
+        run,
+        excitation=run.excitation.conj(),
+        by_heading={heading: at.conj() for heading, at in run.by_heading.items()},
+        assumptions=(*run.assumptions, note),
+    )
+
+
 def tidied(raw: Hydrodynamics, name: str) -> Hydrodynamics:
     """Coefficients in a file's own order, cut to the solved frequencies and sorted."""
     if not abs(raw.gravity / GRAVITY - 1) < 0.025:

@@ -4,16 +4,24 @@ import math
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
 
 from wecflow.devices.hydrodynamics import Hydrodynamics
 from wecflow.errors import InputError
+from wecflow.notes import as_warning
 from wecflow.readers.bem.coefficients import Request
+from wecflow.readers.bem.evidence import Wavenumbers
 from wecflow.readers.bem.fortran import CUT_SHORT, Listing, is_row
-from wecflow.readers.bem.locations import file_name, suffix, with_suffix
+from wecflow.readers.bem.locations import file_name, find, parent, suffix, with_suffix
 from wecflow.readers.bem.wamit import Header, Pair, Period, dimensional, read_header
 from wecflow.readers.files import redacted
 
 _AXIS_SWITCH = re.compile(r"\s*IPEROUT\s*=\s*(\d)", re.IGNORECASE)
+_PERIOD, _FREQUENCY, _WAVENUMBER = 1, 2, 3
+_AXES = {_PERIOD: "period in s", _FREQUENCY: "frequency in rad/s", _WAVENUMBER: "deep-water kL"}
 
 
 def recognises(location: str) -> bool:
@@ -32,15 +40,21 @@ def read(location: str, request: Request) -> Hydrodynamics:
     header = _header(parts)
     periods = _radiation(parts["radiation"], parts["excitation"].name)
     _add_excitation(periods, parts["excitation"], parts["radiation"].name)
-    if _lists_frequencies(parts.get(".cfg")):
-        periods = {2 * math.pi / omega: period for omega, period in periods.items()}
+    found, name = Wavenumbers.of(periods), redacted(location)
+    length = header.length_scale or request.length_scale or 1.0
+    gravity, notes = header.gravity or request.gravity, []
+    if (axis := _stated_axis(parts)) is None:
+        axis = _evident_axis(found)
+        notes.append(f"With no .cfg beside them, the first column is taken as {_AXES[axis]}.")
+    omega = partial(_omega, axis, length / gravity)
+    if axis != _PERIOD:
+        periods = {2 * math.pi / omega(value): period for value, period in periods.items()}
     stiffness = _restoring(parts[".hst"], periods) if ".hst" in parts else None
-    result = dimensional(periods, stiffness, header, request, redacted(location))
-    _check_axis(result, redacted(location))
-    if ".cfg" in parts:
-        return result
-    assumed = "With no .cfg beside them, the WAMIT files' first column is taken as period in s."
-    return replace(result, assumptions=(*result.assumptions, assumed))
+    result = dimensional(periods, stiffness, header, request, name)
+    _check_axis(result, name)
+    if found and header.length_scale is None:
+        notes += _doubts(found.length(omega(found.column), gravity), length, axis)
+    return replace(result, assumptions=(*result.assumptions, *notes))
 
 
 def _parts(location: str) -> dict[str, str]:
@@ -55,6 +69,7 @@ def _parts(location: str) -> dict[str, str]:
             f"{redacted(location)} needs {missing} beside it. Copy it there, or name the .out file."
         )
     optional = {wanted: beside(wanted) for wanted in (".hst", ".mmx", ".out", ".cfg")}
+    optional["config"] = find(parent(location), "config.wam")
     found = {role: part for role, part in optional.items() if part}
     return {"radiation": radiation, "excitation": excitation, **found}
 
@@ -65,17 +80,44 @@ def _header(parts: dict[str, Listing]) -> Header:
     return next((header for header in headers if header.length_scale), Header())
 
 
-def _lists_frequencies(configuration: Listing | None) -> bool:
-    if configuration is None:
-        return False
-    for index, line in enumerate(configuration.lines):
-        if match := _AXIS_SWITCH.match(line):
-            if match[1] not in "12":
-                raise configuration.error(
-                    index, "the numeric files list wavenumbers. Name the .out file instead."
-                )
-            return match[1] == "2"
-    return False
+def _stated_axis(parts: dict[str, Listing]) -> int | None:
+    """A run's own .cfg comes before its folder's config.wam."""
+    for configuration in (parts[role] for role in (".cfg", "config") if role in parts):
+        for index, line in enumerate(configuration.lines):
+            if match := _AXIS_SWITCH.match(line):
+                if int(match[1]) not in _AXES:
+                    raise configuration.error(
+                        index, "the numeric files list wavenumbers at a depth. Name the .out file."
+                    )
+                return int(match[1])
+    return _PERIOD if ".cfg" in parts else None
+
+
+def _evident_axis(found: Wavenumbers | None) -> int:
+    """HAMS writes these files with any of the axes, and no .cfg."""
+    if found and found.vary_as(2):
+        return _FREQUENCY
+    if found and np.allclose(np.median(found.kl / found.column), 1, 0.15) and found.vary_as(1):
+        return _WAVENUMBER
+    return _PERIOD
+
+
+def _omega(axis: int, length_over_gravity: float, values: Any) -> Any:
+    if axis == _WAVENUMBER:
+        return np.sqrt(values / length_over_gravity)
+    return values if axis == _FREQUENCY else 2 * np.pi / values
+
+
+def _doubts(found: float, length: float, axis: int) -> list[str]:
+    if abs(math.log(found / length)) < math.log(1.3):
+        return []
+    text = (
+        f"The damping and the forces suggest a length scale of {found:.2g} m, where {length:g} m "
+        f"is used, and masses go as its cube. Shallow water or a long body can do that. If not, "
+        f"set `length_scale`; or, if the first column is not {_AXES[axis]}, put a .cfg beside the "
+        "files with IPEROUT = 1 (s), 2 (rad/s) or 3 (wavenumber in deep water)."
+    )
+    return [as_warning(text)]
 
 
 def _check_axis(run: Hydrodynamics, name: str) -> None:
