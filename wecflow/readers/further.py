@@ -54,7 +54,7 @@ _MEANINGS |= {
     )
     for number, part in enumerate(PARTS)
 }
-_PEAK_DIRECTIONS = "dp dirp pdir vped wavedp peakdirection peakwavedirection"
+_PEAK_DIRECTIONS = "dp dirp dirpw pdir vped wavedp peakdirection peakwavedirection"
 _WORDS = {
     "direction": "mean direction",
     "spread": "directional spread",

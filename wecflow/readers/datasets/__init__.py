@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from wecflow.readers.datasets import containers, parameters, spectra
+from wecflow.readers.datasets import containers, cross_checks, parameters, spectra
 from wecflow.readers.datasets.source import Source
 from wecflow.readers.files import redacted
 from wecflow.readers.options import ReadOptions
@@ -18,5 +18,6 @@ def read(location: str, options: ReadOptions) -> tuple[str, Iterator[Records]] |
 def _runs(location: str, container: str, options: ReadOptions) -> Iterator[Records]:
     with containers.opened(location, container) as dataset:
         source = Source(dataset, redacted(location), options)
+        cross_checks.note_preliminary(source)
         density = spectra.find_density(source)
         yield from spectra.read(source, density) if density else parameters.read(source)

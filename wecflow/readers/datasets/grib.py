@@ -8,7 +8,7 @@ import xarray as xr
 
 from wecflow.errors import InputError
 
-_FIELDS = ["swh", "mwp", "mp2", "pp1d", "mp1", "2dfd"]
+_FIELDS = ["swh", "mwp", "mp2", "pp1d", "mp1", "2dfd", "perpw", "dirpw"]
 # Other centres give several swells, and peak periods, under these same names.
 _ECMWF_PARTS = ["shww", "mpww", "shts", "mpts", "mwd", "wdw", "mdww", "mdts"]
 _GRID_DIGEST = "md5GridSection"

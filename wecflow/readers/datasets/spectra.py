@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from wecflow.conventions import Complexes, Floats, Integers
-from wecflow.readers.datasets import moments, spectral_axes
+from wecflow.readers.datasets import cross_checks, moments, spectral_axes
 from wecflow.readers.datasets.flags import rejections
 from wecflow.readers.datasets.slabs import Field, Slabs
 from wecflow.readers.datasets.source import Source
@@ -63,6 +63,8 @@ def read(source: Source, key: str) -> Iterator[Records]:
         fields["flag"] = flag
     given = moments.given_with(source, key, dimensions[0], order) if len(dimensions) == 1 else None
     fields |= {field.key: field for field in given[0]} if given else {}
+    if height := cross_checks.stated_height(source, key, dimensions):
+        fields["height"] = height
     slabs = Slabs(source, fields["spectra"])
     for time, values, is_modelled in slabs.runs(fields):
         flagged = values["flag"] > 0 if flag else None
@@ -76,6 +78,10 @@ def read(source: Source, key: str) -> Iterator[Records]:
         records = spectral_records(
             time, spectra, bands, source.options, assumptions, sites, flagged, polar
         )
+        if height:
+            found = records.parameters["hm0"]
+            doubts = cross_checks.disagreement(height.key, values["height"], found)
+            records = replace(records, assumptions=records.assumptions + doubts)
         yield replace(records, is_modelled=is_modelled)
 
 

@@ -68,12 +68,14 @@ def direction_widths(source: Source, axis: str) -> tuple[Floats, Floats]:
     # A direction that is there as both 0 and 360 counts once.
     distinct, first = np.unique(degrees, return_index=True)
     gaps = np.diff(distinct, append=distinct[0] + 360)
-    is_sector = gaps.max() > 2.5 * np.median(gaps)
+    # A coarse part of a whole circle has like gaps beside it, and a part left out has not.
+    left_out = gaps > 2.5 * np.maximum(np.roll(gaps, 1), np.roll(gaps, -1))
+    is_sector = left_out.any()
     if len(distinct) < 3 or (is_sector and not units):
         raise source.error(axis, "these are not directions round a circle. State their `units`")
     if is_sector:
         source.assume("The directions cover only a sector: waves from outside it are left out.")
-        gaps[gaps.argmax()] = np.median(gaps)
+        gaps[left_out] = np.median(gaps)
     widths = np.zeros(len(values))
     widths[first] = np.radians(gaps + np.roll(gaps, 1)) / 2
     return degrees, widths

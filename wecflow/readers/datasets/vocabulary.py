@@ -26,7 +26,7 @@ _NAMES = {
     "hm0": "hm0 hs swh vhm0 hsig hsign wvht wavehs waveheight significantwaveheight "
     "significantheightofcombinedwindwavesandswell",
     "te": "te mwp vtm10 tm10 tmm10 t0m1 tm0m1 energyperiod",
-    "tp": "tp pp1d vtpk tps tpeak dpd wavetp dominantwpd peakperiod peakwaveperiod",
+    "tp": "tp pp1d perpw vtpk tps tpeak dpd wavetp dominantwpd peakperiod peakwaveperiod",
     "tz": "tz mp2 vtm02 tm02 t02 apd wavetz averagewpd zerocrossingperiod "
     "meanzerocrossingwaveperiod",
     "fp": "fp peakfrequency",
@@ -37,6 +37,8 @@ _FURTHER_STANDARD = {
     "sea_surface_wave_to_direction": "direction",
     "sea_surface_wave_directional_spread": "spread",
 }
+# WW3 gives these periods of the whole sea the standard names of the wind sea's.
+_WHOLE_SEA = ("t0m1", "t02")
 _ANY_PERIOD = "tm period per tmean meanperiod waveperiod meanwaveperiod mwp"
 # Any other ending may mean a part of the sea or a statistic, as in VHM0_WW or hs_max.
 _ENDING = re.compile(r"[\W_](buoy|obs|observed|measured|model|hindcast|total)$", re.I)
@@ -73,6 +75,10 @@ def wave_variables(source: Source) -> dict[str, str]:
     for quantity, key in found.items():
         source.assume(f"{described(quantity)} is the variable '{key}'.")
     return found
+
+
+def recognised_height(source: Source, keys: list[str]) -> str | None:
+    return _recognised(source, "hm0", keys)
 
 
 def unit_of(source: Source, quantity: str, key: str) -> float | None:
@@ -126,6 +132,8 @@ def _recognised(source: Source, quantity: str, keys: list[str]) -> str | None:
 
 def _is_something_else(source: Source, quantity: str, key: str) -> bool:
     """ERA5's `tp`, for one, is total precipitation in m."""
+    if folded(key) in _WHOLE_SEA:
+        return False
     standard = source.attribute(key, "standard_name")
     title = source.attribute(key, "long_name")
     is_combined = re.search("combined|total sea|and swell", title, re.I)

@@ -82,7 +82,7 @@ class Axis:
                 raise ValueError("0 cannot be an upper edge, as `bin_labels` says it is")
             edges = np.append(at[0] - steps[0], at)
         else:
-            edges = np.array([at[0] - steps[0] / 2, *(at[:-1] + steps / 2), at[-1] + steps[-1] / 2])
+            edges = _edges_about(at)
         return np.round(np.maximum(edges, 0.0), 9)
 
     def _range_edges(self) -> Floats:
@@ -102,3 +102,29 @@ class Axis:
         if np.isclose(high[0] * 100 % 10, 9) or np.isclose(high[0] * 10 % 5, 4):
             return np.round(np.append(low, high[-1] + gaps[-1]), 9)
         return np.append(low[0] if gaps[0] < 1e-9 else max(round(low[0] - gaps[0], 9), 0), high)
+
+
+def _edges_about(centres: Floats) -> Floats:
+    """Bins with these centres, if their widths can change steadily. If not, they meet half-way.
+
+    >>> _edges_about(np.array([0.25, 0.75, 1.5, 2.5])).tolist()
+    [0.0, 0.5, 1.0, 2.0, 3.0]
+    """
+    steps = np.diff(centres)
+    inner = centres[:-1] + steps / 2
+    halfway = np.array([centres[0] - steps[0] / 2, *inner, centres[-1] + steps[-1] / 2])
+    # Labels that are only rounded, as 0.33 and 0.67 are, have even bins.
+    if np.ptp(steps) < 0.05 * steps.min():
+        return halfway
+    for start in range(len(steps)):
+        # Two neighbours of one width fix all the others, each being centred on its label.
+        widths = np.full(len(centres), steps[start])
+        for at in range(start + 1, len(steps)):
+            widths[at + 1] = 2 * steps[at] - widths[at]
+        for at in reversed(range(start)):
+            widths[at] = 2 * steps[at] - widths[at + 1]
+        turns = np.diff(np.sign((change := np.diff(widths))[abs(change) > 1e-9]))
+        fits = (widths > 1e-9).all() and widths[0] < 2 * centres[0] + 1e-9
+        if fits and not turns.any():
+            return np.append(centres - widths / 2, centres[-1] + widths[-1] / 2)
+    return halfway

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wecflow.conventions import Floats
+from wecflow.notes import as_warning
 from wecflow.readers.options import FileLayout
 from wecflow.readers.records import LONGEST_PERIOD
 from wecflow.readers.tables.axes import Axis
@@ -63,9 +64,26 @@ def binned_table(block: Block, layout: FileLayout) -> BinnedTable:
     notes = [f"{sides[0]} are Hm0 in {unit} and {sides[1]} are {kind.title()} in s."]
     if not (block.down.has_ranges and block.across.has_ranges):
         notes.append(f"The labels are taken as the bins' {meaning.replace('-', ' ')}.")
+    if meaning == "centres":
+        notes += _moved_centres(block.down, edges[0]) + _moved_centres(block.across, edges[1])
     if np.isinf([block.down.high[-1], block.across.high[-1]]).any():
         notes.append("An open-ended bin is taken to be as wide as its neighbour.")
     return BinnedTable(heights, periods, kept if heights_down else kept.T, kind, tuple(notes))
+
+
+def _moved_centres(axis: Axis, edges: Floats) -> list[str]:
+    centres = (edges[:-1] + edges[1:]) / 2
+    # A label of zero is a centre only of a bin that reaches below zero.
+    moved = np.divide(centres, axis.low, out=np.ones_like(centres), where=axis.low > 0) - 1
+    worst = int(abs(moved).argmax())
+    if axis.has_ranges or abs(moved[worst]) < 0.025:
+        return []
+    text = (
+        f"No bins have all these labels as their centres, so bins meet half-way and the label "
+        f"{axis.low[worst]:g} stands for {centres[worst]:.3g} ({moved[worst]:+.0%}). Write the "
+        "labels as ranges."
+    )
+    return [as_warning(text)]
 
 
 def _label_meaning(block: Block, layout: FileLayout) -> str:
@@ -103,6 +121,8 @@ def _heights_run_down(block: Block, layout: FileLayout) -> bool:
     across = _names_heights(block.above, block.across)
     if down != across:
         return down if down is not None else not across
+    if (stated := _heights_are_y(block.corner.lower())) is not None:
+        return stated
     # A corner such as "Hs/Te" names the rows first, but people also write it the other way.
     height, period = (re.search(words, block.corner.lower()) for words in (_HEIGHT, _PERIOD))
     votes = {height.start() < period.start()} if height and period else set()
@@ -119,6 +139,17 @@ def _heights_run_down(block: Block, layout: FileLayout) -> bool:
             "periods. Set `rows: hm0` or `rows: period`",
         )
     return votes.pop()
+
+
+def _heights_are_y(corner: str) -> bool | None:
+    """From a corner that names its sides, as in "X: period, Y: height". X is the columns."""
+    _, *parts = re.split(r"\b(x|y|rows?|columns?|z|values?)(?:[ -]axis)?\s*[:=]", corner)
+    votes = set()
+    for side, words in zip(parts[::2], parts[1::2], strict=True):
+        height, period = (bool(re.search(pattern, words)) for pattern in (_HEIGHT, _PERIOD))
+        if side[0] in "xyrc" and height != period:
+            votes.add(height == (side[0] in "yr"))
+    return votes.pop() if len(votes) == 1 else None
 
 
 def _names_heights(words: str, axis: Axis) -> bool | None:

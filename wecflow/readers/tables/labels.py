@@ -11,8 +11,8 @@ from wecflow.readers.text import folded
 # Names without case, accents, spaces or punctuation. A quantity's earlier lines win.
 _NAMES = {
     "hm0": (
-        "hm0 hmo vhm0 spectralsignificantwaveheight",
-        "wvht",  # Beside it, NDBC's SwH is the swell alone.
+        "hm0 hmo vhm0 vcar spectralsignificantwaveheight",
+        "wvht vwh",  # Beside it, NDBC's SwH is the swell alone.
         "hs hsig swh wavehs significantwaveheight significantheight sigwaveheight "
         "seasurfacewavesignificantheight significantheightofcombinedwindwavesandswell",
         "h13 vavh",
@@ -26,6 +26,7 @@ _NAMES = {
         "tp tp1 tpeak pp1d dpd vtpk wavetp peakperiod peakwaveperiod wavepeakperiod "
         "spectralpeakperiod dominantperiod dominantwaveperiod "
         "seasurfacewaveperiodatvariancespectraldensitymaximum",
+        "vtp",
     ),
     "tz": (
         "tz wavetz vtza zerocrossingperiod zeroupcrossingperiod zerodowncrossingperiod "

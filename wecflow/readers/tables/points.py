@@ -1,5 +1,7 @@
 """Several points in one table, told apart by a column of names or of positions."""
 
+import unicodedata
+
 import numpy as np
 import pandas as pd
 
@@ -20,9 +22,8 @@ def stacked_sites(table: Table, time: Times) -> tuple[Integers, Sites] | None:
     if not named and len(position) < 2:
         return None
     keys = zip(*(table.cells(at) for at in named or position), strict=True)
-    site, names = pd.factorize(
-        np.array([" ".join(" ".join(key).split()) for key in keys], dtype=object), sort=True
-    )
+    spelled = [unicodedata.normalize("NFC", " ".join(" ".join(key).split())) for key in keys]
+    site, names = pd.factorize(np.array(spelled, dtype=object), sort=True)
     # A buoy that swings on its mooring reports many positions, but is one site.
     if not named and len(names) > 1 and not _shares_times(time, site):
         return None
@@ -31,12 +32,27 @@ def stacked_sites(table: Table, time: Times) -> tuple[Integers, Sites] | None:
         raise table.error(problem, int(site.argmin()))
     if len(names) == 1:
         return None
+    _refuse_respellings(table, time, site, list(names))
     sites = named_sites(list(names))
     if len(position) == 2:
         first = np.unique(site, return_index=True)[1]
         latitude, longitude = (table.numbers(at)[first] for at in position)
         sites = Sites(latitude, (longitude + 180) % 360 - 180, sites.names)
     return site, sites
+
+
+def _refuse_respellings(table: Table, time: Times, site: Integers, names: list[str]) -> None:
+    """Names that differ only in letter case, and do not run side by side, are one site's."""
+    seen: dict[str, int] = {}
+    for number, name in enumerate(names):
+        other = seen.setdefault(name.casefold(), number)
+        if other != number and not np.isin(time[site == number], time[site == other]).any():
+            rare, usual = sorted((number, other), key=lambda at: (site == at).sum())
+            raise table.error(
+                f"'{names[rare]}' differs from the site '{names[usual]}' only in letter case. "
+                "Spell them alike if they are one site, and further apart if not",
+                int((site == rare).argmax()),
+            )
 
 
 def _shares_times(time: Times, site: Integers) -> bool:

@@ -20,15 +20,19 @@ from wecflow.readers.records import (
 )
 from wecflow.readers.tables.columns import Table
 from wecflow.readers.tables.dates import read_times
+from wecflow.readers.tables.flags import flagged_rows
 from wecflow.readers.tables.numbers import without_sentinels
 from wecflow.readers.tables.points import named_sites, side_by_side, stacked_sites
 from wecflow.readers.tables.units import FACTORS, settled_unit
 from wecflow.readers.tables.wave_columns import further_columns, wave_columns
+from wecflow.readers.text import folded
 from wecflow.waves.directions import DIRECTIONAL
 
 _HIGHEST_MEDIAN_HM0 = 6.0
 """In m. The stormiest ocean's median is near 5 m."""
 _OTHER_HEIGHT_UNIT = re.compile(r"\b(ft|feet|cm|centimet(er|re)s)\b", re.I)
+_STAND_INS = {"vcar": "vwh", "vtpk": "vtp"}
+"""MEDS stopped recomputing these from spectra in 2020, and has since given only the buoy's own."""
 _STEEPEST = {"tz": 0.075, "te": 0.06, "tp": 0.05}
 """Hm0 over the deep-water wavelength, beyond which a sea cannot stay for long."""
 
@@ -55,15 +59,18 @@ def read(table: Table) -> Iterator[Records]:
                 raise
             left_out.append(f"{described(quantity)} is left out: {error}")
     names, title = [label.text for label in table.labels], table.sheet.text_above(table.header)
-    assumptions = (*notes, *left_out, *[MODELLED] * is_models(names, title))
+    flagged, of_flags = flagged_rows(table)
+    assumptions = (*notes, *left_out, *of_flags, *[MODELLED] * is_models(names, title))
     if len(points) > 1:
-        yield parametric_records(time, parameters, assumptions, named_sites(points))
+        everywhere = np.tile(flagged, (len(points), 1))
+        yield parametric_records(time, parameters, assumptions, named_sites(points), everywhere)
     elif stacked := stacked_sites(table, time):
-        time, parameters = side_by_side(time, parameters, stacked[0])
-        yield parametric_records(time, parameters, assumptions, stacked[1])
+        time, laid = side_by_side(time, parameters | {"flag": 1.0 * flagged[None]}, stacked[0])
+        flagged = laid.pop("flag") > 0
+        yield parametric_records(time, laid, assumptions, stacked[1], flagged)
     else:
         _refuse_lost_clock(table, time)
-        yield parametric_records(time, parameters, assumptions)
+        yield parametric_records(time, parameters, assumptions, flagged=flagged[None])
 
 
 def _values(
@@ -81,10 +88,22 @@ def _values(
         if point in points or len(points) == len(columns) == 1:
             row = points.index(point) if point in points else 0
             values[row] = _in_si(table.numbers(column), measure_of(quantity), unit)
+            _fill_from_stand_in(table, quantity, label.text, values[row], notes)
             how = "" if unit == "1" else f"{'' if stated else ', taken to be'} in {unit}"
             how += ", that waves come from" * (measure_of(quantity) == "direction")
             notes.append(f"Column '{label.text}' is {described(quantity, False)}{how}.")
     return values
+
+
+def _fill_from_stand_in(
+    table: Table, quantity: str, name: str, values: Floats, notes: list[str]
+) -> None:
+    for at, label in enumerate(table.labels):
+        if folded(label.text) == _STAND_INS.get(folded(name)) and not table.chosen(quantity):
+            other = _in_si(table.numbers(at), quantity, next(iter(FACTORS[quantity])))
+            if (gaps := np.isnan(values) & ~np.isnan(other)).any():
+                values[gaps] = other[gaps]
+                notes.append(f"Where '{name}' is blank, '{label.text}' stands in.")
 
 
 def _unit(table: Table, quantity: str, remark: str) -> str | None:
