@@ -34,6 +34,7 @@ def test_run_is_a_flow_on_an_embedded_server_with_a_task_per_stage(file, tmp_pat
     assert "[bold]{x}: complete" in wecflow_command("status", tmp_path / "out").stdout
 
 
+@pytest.mark.slow
 def test_a_failed_unit_exits_1_and_shows_in_status(file, tmp_path, scheduler):
     stiff = json.dumps(BUOY | {"pto": {"damping": 1e12}})
     settings = ["--set", f"devices.stiff={stiff}", "--set", "solvers=[time]"]

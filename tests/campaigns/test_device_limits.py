@@ -54,6 +54,7 @@ def test_a_trace_is_the_run_behind_the_stored_numbers(results):
         results.trace("2001-01-01T07:10", device="limited")
 
 
+@pytest.mark.slow
 def test_the_trace_command_writes_a_figure_or_a_table(results, tmp_path):
     for name in ("a.png", "a.csv"):
         done = wecflow_command(

@@ -140,6 +140,7 @@ def crowd(tmp_path):
     return study(tmp_path, files, devices=devices)
 
 
+@pytest.mark.slow
 def test_a_small_run_starts_no_cluster_and_gives_what_one_would(crowd, run, tmp_path, monkeypatch):
     on_cluster = run(crowd)
     monkeypatch.setattr(clusters, "start", lambda *_: pytest.fail("a cluster was started"))
@@ -157,6 +158,7 @@ def test_a_small_run_starts_no_cluster_and_gives_what_one_would(crowd, run, tmp_
     assert group.attrs["device_settings"]["width"] == 10
 
 
+@pytest.mark.slow
 def test_a_rerun_plans_again_only_if_something_changed(crowd, run, tmp_path, monkeypatch):
     before = run(crowd).aep
     with monkeypatch.context() as patched:

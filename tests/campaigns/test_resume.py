@@ -81,6 +81,7 @@ def test_a_shortened_source_and_a_deleted_output_leave_nothing_stale(run, source
     assert np.array_equal(series(run(campaign(source, **BOTH))), before[:, :100])
 
 
+@pytest.mark.slow
 def test_results_are_the_same_on_any_workers_and_blocks(run, run_into, source, tmp_path):
     def settings(block):
         return campaign(

@@ -50,6 +50,7 @@ def test_a_series_calibrated_against_itself_does_not_change(run, tmp_path, digit
         assert found.tolist() == pytest.approx(expected.tolist(), rel=tolerance)
 
 
+@pytest.mark.slow
 def test_bilbaos_p50_rests_on_its_whole_record(run, reference_data):
     device = {
         "power_matrix": reference_data / "power_matrices/rm3.csv",

@@ -18,6 +18,7 @@ def state(results, capsys):
     return json.loads(capsys.readouterr().out)["state"]
 
 
+@pytest.mark.slow
 def test_each_stage_runs_alone_and_together_they_are_the_campaign(run, run_into, tmp_path, capsys):
     long, short = (
         write_grid(tmp_path / layout, layout, years, rows=3, columns=3, step_hours=24)

@@ -78,6 +78,7 @@ def test_halving_the_step_barely_moves_the_power(entry):
         assert finer.power[0] == pytest.approx(found.power[record], rel=0.005)
 
 
+@pytest.mark.slow
 def test_single_precision_costs_nothing_that_matters(entry):
     assert solved(entry).power == pytest.approx(solved(entry, precision="float64").power, rel=1e-3)
 

@@ -16,6 +16,7 @@ def solver(device, **settings):
     return TimeSolver(TimeIntegrator(device, fit_radiation(device), TimeSettings(**settings)))
 
 
+@pytest.mark.slow
 def test_linear_rm3_gives_the_frequency_domain_power_through_2007(reference_data):
     device, seas = model(rm3(reference_data)), measured_seas(reference_data, 2007)
     in_time, in_frequency = solver(device).solve(seas), FrequencySolver(device).solve(seas)
