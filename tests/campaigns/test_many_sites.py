@@ -178,3 +178,17 @@ def test_a_rerun_plans_again_only_if_something_changed(crowd, run, tmp_path, mon
     assert set(computed(results, but=()).values()) == {21}
     ratio = (results.aep["aep_mwh"] / before["aep_mwh"])[before["site"] != "s0"]
     assert ratio.to_numpy() == pytest.approx([1, 0.5] * 20)
+
+
+@pytest.mark.slow
+def test_each_site_of_a_folder_carries_the_error_of_its_own_periods(run_into, tmp_path):
+    plain = sea(1)[:200]
+    sites = {"a": plain.assign(tz=0.8 * plain["te"]), "b": plain.rename(columns={"te": "tp"})}
+    files = folder_of(tmp_path / "sites", sites)
+    settings = {"devices": {"n": BUOY}, "methods": ["reconstructed"]}
+    joined = run_into(tmp_path / "j", study(tmp_path, {"all": tmp_path / "sites"}, **settings))
+    separate = run_into(tmp_path / "s", study(tmp_path, files, **settings))
+    assert joined.aep["shape_error_pct"].nunique() == 2
+    assert joined.aep["shape_error_pct"].tolist() == separate.aep["shape_error_pct"].tolist()
+    # Beside a site that has Te and Tz, those derived for the other count as given.
+    np.testing.assert_allclose(joined.aep["aep_mwh"], separate.aep["aep_mwh"], rtol=0.005)

@@ -74,11 +74,11 @@ def cases_at(builder: PlanBuilder, site: str, asked: Sequence[Configuration]) ->
             text = f"'{configuration.method}' is left out: {reason}."
             builder.notes.append(Note("warning", text, site, configuration.device.name))
             continue
-        shape_error, notes = shape_notes(configuration, source)
+        shape_errors, notes = shape_notes(configuration, source)
         builder.notes += notes + _depth_notes(source, configuration)
         turning = method_plan.estimator.turning
         aim = turning.aim if turning else aim_of(builder, configuration, source)
-        planned = (method_plan, reference, out_of_depth, shape_error)
+        planned = (method_plan, reference, out_of_depth, shape_errors)
         yield Case(site, configuration, *planned, aim, unfaced(builder, configuration, source))
 
 

@@ -1,5 +1,7 @@
 """What a case assumes about the shape of its spectra, and how wrong that was at real buoys."""
 
+from dataclasses import replace
+
 from wecflow.campaign.configurations import Configuration
 from wecflow.campaign.tabulated import MatrixDevice
 from wecflow.energy import shape_errors
@@ -9,6 +11,7 @@ from wecflow.sources.reconstructing import origin
 from wecflow.sources.source import Source
 from wecflow.stages.estimate import reconstructed
 from wecflow.waves.parametric import PERIOD_KINDS
+from wecflow.waves.reconstruction import rules_for
 
 _MATERIAL_PCT = 5.0
 _RUN_JONSWAPS = ("jonswap", "power-matrix", "interpolated-power-matrix", "capture-length-matrix")
@@ -16,17 +19,46 @@ _RUN_JONSWAPS = ("jonswap", "power-matrix", "interpolated-power-matrix", "captur
 
 def shape_notes(
     configuration: Configuration, source: Source
-) -> tuple[ShapeError | None, list[Note]]:
-    """The error to carry, which a site with spectra measures instead, and the notes."""
-    settings, shapes, site = configuration.settings, source.view.shapes, source.name
+) -> tuple[dict[str, ShapeError], list[Note]]:
+    """The error for each site to carry, which one with spectra measures instead, and the notes."""
     if isinstance(configuration.device, MatrixDevice):
-        return None, _of_matrix(configuration.device, source)
-    if not configuration.models or (source.timeline.bands and settings.kind != "reconstructed"):
-        return None, []
+        return {}, _of_matrix(configuration.device, source)
+    if not configuration.models or (
+        source.timeline.bands and configuration.settings.kind != "reconstructed"
+    ):
+        return {}, []
+    errors: dict[str, ShapeError] = {}
+    notes = []
+    groups = _by_lacking(source)
+    for lacking, sites in groups.items():
+        name = source.name if len(groups) == 1 else sites[0]
+        error, said = _of_sites(configuration, source, lacking, name)
+        errors |= dict.fromkeys(sites, error) if error else {}
+        notes += said
+    return errors, notes
+
+
+def _by_lacking(source: Source) -> dict[frozenset[str], list[str]]:
+    """The sites by the periods that they lack and others have, as a folder's files may."""
+    line, names = source.timeline, list(source.sites)
+    if line.bands or not line.of_sites:
+        return {frozenset(): names}
+    groups: dict[frozenset[str], list[str]] = {}
+    periods = frozenset(PERIOD_KINDS).intersection(line.parameters)
+    for name, its in zip(names, line.of_sites, strict=True):
+        groups.setdefault(periods.difference(its.resolution), []).append(name)
+    return groups
+
+
+def _of_sites(
+    configuration: Configuration, source: Source, lacking: frozenset[str], site: str
+) -> tuple[ShapeError | None, list[Note]]:
+    settings, shapes = configuration.settings, source.view.shapes
     if settings.kind in _RUN_JONSWAPS or source.reconstruction is None:
         gamma = getattr(settings, "gamma", None) or source.assumed.gamma
         wanted = getattr(settings, "match", getattr(settings, "period", "te"))
-        had = [kind for kind in (wanted, *PERIOD_KINDS, "te") if kind in source.timeline.parameters]
+        given = set(source.timeline.parameters) - lacking
+        had = [kind for kind in (wanted, *PERIOD_KINDS, "te") if kind in given]
         error = shape_errors.of_jonswap(had[0] if had else "te", gamma, configuration.solver)
         text = (
             f"This site has no spectra, so '{configuration.method}' assumes JONSWAP shapes with "
@@ -37,6 +69,8 @@ def shape_notes(
         return error, [Note("warning", f"{text} {shape_errors.REMEDY}", site)]
     own = reconstructed.settings_of(configuration)
     shape = reconstructed.shape_of(own, source)
+    if rules_for(kept := tuple(at for at in shape.given or shape.known if at not in lacking)):
+        shape = replace(shape, given=kept)
     text = f"For '{configuration.method}', spectra are {origin(shape)}."
     if settings.kind == "reconstructed" and reconstructed.uses_matrix(own, source):
         text += " Power is read from a matrix over Hm0, Te and width: see matrix_error_pct."

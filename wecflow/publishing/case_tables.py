@@ -134,9 +134,10 @@ def _own(case: Case, parts: dict[str, Columns]) -> Mapping[str, Columns]:
         energies = {"lcoe": balanced, "lcoe_p50": aep["p50_mwh"], "lcoe_p90": aep["p90_mwh"]}
         for column, energy in energies.items():
             aep[column] = levelised_cost(**dict(cost), aep_mwh=np.asarray(energy, float))
-    if error := case.shape_error:
-        aep["shape_error_pct"] = np.full(length(aep), error.mean)
-        aep["shape_error_max_pct"] = np.full(length(aep), error.largest)
+    if case.shape_errors:
+        errors = [case.shape_errors[site] for site in aep["site"]]
+        aep["shape_error_pct"] = np.array([error.mean for error in errors])
+        aep["shape_error_max_pct"] = np.array([error.largest for error in errors])
     rows = {name: aep[name] for name in _FROM_AEP if name in aep}
     if "errors" in parts and case.reference:
         sea = case.reference.estimator.source

@@ -1,6 +1,7 @@
 """A case: one configuration at one site."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from wecflow.campaign.configurations import Configuration
 from wecflow.campaign.fingerprint import fingerprint
@@ -21,8 +22,8 @@ class Case:
     reference: MethodPlan | None = None
     out_of_depth: frozenset[str] = frozenset()
     """The sites outside the device's depth range. If that is all of them, there is no plan."""
-    shape_error: ShapeError | None = None
-    """At a site with no spectra, what the assumed ones did at the reference buoys."""
+    shape_errors: Mapping[str, ShapeError] = field(default_factory=dict)
+    """At each site with no spectra, what the assumed ones did at the reference buoys."""
     aim: Aim | None = None
     if_faced: Folders | None = None
     """For a device with no facing, what its best one would give."""
