@@ -22,7 +22,7 @@ def read(source: Source) -> Iterator[Records]:
     keys = wave_variables(source)
     first, main = next(iter(keys.items()))
     for key in keys.values():
-        if set(source.dimensions(key)) != set(source.dimensions(main)):
+        if not source.run_alike(key, main):
             raise source.error(
                 key,
                 f"it runs along ({', '.join(source.dimensions(key))}) but '{main}' along "

@@ -44,6 +44,9 @@ class Source:
     def dimensions(self, key: str) -> tuple[str, ...]:
         return tuple(map(str, self.variables[key].dims))
 
+    def run_alike(self, key: str, other: str) -> bool:
+        return set(self.dimensions(key)) == set(self.dimensions(other))
+
     def within(self, dimensions: Collection[str]) -> list[str]:
         """The variables that have no other dimensions than these."""
         return [key for key in self.variables if set(self.dimensions(key)) <= set(dimensions)]

@@ -165,15 +165,11 @@ def _further(source: Source, keys: list[str], found: dict[str, str]) -> dict[str
         is_plain = not units or quantity in BANDWIDTHS or is_ecmwfs_width(key)
         has_unit = is_plain or unit_named(units) in FACTORS[quantity]
         is_foreign = folded(key) in ("mpww", "mpts") and not _is_ecmwfs(source)
-        if has_unit and not others and not is_foreign and _runs_alike(source, key, main):
+        if has_unit and not others and not is_foreign and source.run_alike(key, main):
             further[quantity] = key
         else:
             source.assume(f"'{key}' is not used. If it is {quantity}, name it in `columns`.")
     return further
-
-
-def _runs_alike(source: Source, key: str, other: str) -> bool:
-    return set(source.dimensions(key)) == set(source.dimensions(other))
 
 
 def _is_ecmwfs(source: Source) -> bool:

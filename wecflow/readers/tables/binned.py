@@ -12,6 +12,7 @@ from wecflow.readers.records import LONGEST_PERIOD
 from wecflow.readers.tables.axes import Axis
 from wecflow.readers.tables.block import Block
 from wecflow.readers.tables.units import FACTORS, settled_unit
+from wecflow.waves.binning import centres
 
 _HIGHEST_LABEL = 25.0
 _WORD = r"(?<![a-z0-9])(?:%s)(?![a-z0-9])"
@@ -72,15 +73,15 @@ def binned_table(block: Block, layout: FileLayout) -> BinnedTable:
 
 
 def _moved_centres(axis: Axis, edges: Floats) -> list[str]:
-    centres = (edges[:-1] + edges[1:]) / 2
+    found = centres(edges)
     # A label of zero is a centre only of a bin that reaches below zero.
-    moved = np.divide(centres, axis.low, out=np.ones_like(centres), where=axis.low > 0) - 1
+    moved = np.divide(found, axis.low, out=np.ones_like(found), where=axis.low > 0) - 1
     worst = int(abs(moved).argmax())
     if axis.has_ranges or abs(moved[worst]) < 0.025:
         return []
     text = (
         f"No bins have all these labels as their centres, so bins meet half-way and the label "
-        f"{axis.low[worst]:g} stands for {centres[worst]:.3g} ({moved[worst]:+.0%}). Write the "
+        f"{axis.low[worst]:g} stands for {found[worst]:.3g} ({moved[worst]:+.0%}). Write the "
         "labels as ranges."
     )
     return [as_warning(text)]
@@ -146,8 +147,7 @@ def _heights_are_y(corner: str) -> bool | None:
     _, *parts = re.split(r"\b(x|y|rows?|columns?|z|values?)(?:[ -]axis)?\s*[:=]", corner)
     votes = set()
     for side, words in zip(parts[::2], parts[1::2], strict=True):
-        height, period = (bool(re.search(pattern, words)) for pattern in (_HEIGHT, _PERIOD))
-        if side[0] in "xyrc" and height != period:
+        if side[0] in "xyrc" and (height := _says_heights(words)) is not None:
             votes.add(height == (side[0] in "yr"))
     return votes.pop() if len(votes) == 1 else None
 
@@ -155,6 +155,11 @@ def _heights_are_y(corner: str) -> bool | None:
 def _names_heights(words: str, axis: Axis) -> bool | None:
     if axis.unit:
         return axis.unit != "s"
+    return _says_heights(words)
+
+
+def _says_heights(words: str) -> bool | None:
+    """None if the words name both a height and a period, or neither."""
     height, period = (bool(re.search(pattern, words.lower())) for pattern in (_HEIGHT, _PERIOD))
     return height if height != period else None
 
